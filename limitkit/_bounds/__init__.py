@@ -1,0 +1,1 @@
+"""Finite-element limit analysis: a static and a kinematic bound."""

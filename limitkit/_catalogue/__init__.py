@@ -1,0 +1,1 @@
+"""The shipped problems, and checking methods against their reference values."""

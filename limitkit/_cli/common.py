@@ -1,0 +1,97 @@
+"""The arguments and the handling of errors that the commands share."""
+
+import json
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TextIO
+
+import typer
+
+from limitkit._errors import InputError, LimitkitError, NoFiniteAnswerError
+from limitkit._version import FORMAT
+
+if TYPE_CHECKING:
+    from limitkit._problem.reading import AnyProblem
+
+File = Annotated[
+    str, typer.Argument(metavar="FILE", help="A problem file, or the name of a shipped problem.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in wall.height=8."),
+]
+MethodOptions = Annotated[
+    list[str] | None,
+    typer.Option("--option", metavar="KEY=VALUE", help="A method's option, as in blocks=12."),
+]
+Plot = Annotated[
+    Path | None, typer.Option("--plot", metavar="OUT", help="Draw to a .png, .svg or .pdf file.")
+]
+Save = Annotated[
+    Path | None, typer.Option("--save", metavar="OUT", help="Write the result to a JSON file.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
+
+
+def read_problem(file: str, settings: list[str] | None) -> "AnyProblem":
+    """The problem in ``file`` with the ``--set`` changes."""
+    from limitkit._problem.keys import parse_assignments
+    from limitkit._problem.reading import load_problem
+
+    return load_problem(file).with_values(parse_assignments(settings, "--set"))
+
+
+def check_outputs(file: str, *others: Path | None, plot: Path | None = None) -> None:
+    """Refuse, before any work is done, an output that cannot or must not be written."""
+    if plot:
+        from limitkit._plot.figure import plot_format
+
+        plot_format(plot)
+    outputs = [path for path in (*others, plot) if path]
+    for path in outputs:
+        if path.is_dir():
+            raise InputError(f"cannot write {path}: it is a folder")
+        if not path.parent.is_dir():
+            raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+        if path.resolve() == Path(file).resolve() or path.suffix.lower() in (".toml", ".py"):
+            raise InputError(f"will not write {path}: that name is for an input file")
+    if len({path.resolve() for path in outputs}) < len(outputs):
+        raise InputError("two outputs have the same name")
+
+
+@contextmanager
+def reporting(as_json: bool = False) -> Iterator[TextIO]:
+    """Run a command's work, and turn any error into a message and an exit status.
+
+    Yields standard output. Anything else that prints meanwhile, such as a user's mechanism, goes
+    to standard error. Set LIMITKIT_DEBUG=1 to get tracebacks.
+    """
+    output = sys.stdout
+    try:
+        with redirect_stdout(sys.stderr):
+            yield output
+    except (typer.Exit, BrokenPipeError):
+        raise
+    except Exception as caught:
+        if os.environ.get("LIMITKIT_DEBUG"):
+            raise
+        error = caught if isinstance(caught, LimitkitError) else _unexpected(caught)
+        from limitkit._results.wording import printable
+
+        if as_json:
+            report: dict[str, Any] = {"format": FORMAT, "status": error.status}
+            report["message"] = str(error)
+            if isinstance(error, NoFiniteAnswerError):
+                report["limit"] = error.limit
+            print(json.dumps(report), file=output)
+        print(f"limitkit: {printable(str(error))}", file=sys.stderr)
+        raise typer.Exit(error.exit_status) from None
+
+
+def _unexpected(error: Exception) -> LimitkitError:
+    from limitkit._methods.registry import where_it_failed
+
+    return LimitkitError(f"{where_it_failed(error)}; set LIMITKIT_DEBUG=1 to see where")

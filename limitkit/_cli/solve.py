@@ -1,0 +1,38 @@
+"""``limitkit solve``."""
+
+from typing import Annotated
+
+import typer
+
+from limitkit._cli import common
+
+
+def solve(
+    file: common.File,
+    method: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="A name from 'limitkit methods', or path/to/file.py:Class. "
+            "Default: the governing kinematic mechanism.",
+        ),
+    ] = None,
+    options: common.MethodOptions = None,
+    settings: common.Settings = None,
+    plot: common.Plot = None,
+    save: common.Save = None,
+    as_json: common.Json = False,
+) -> None:
+    """Find the thrust on a wall, and say what the number guarantees."""
+    with common.reporting(as_json) as output:
+        from limitkit._methods.solving import solve_with
+        from limitkit._problem.keys import parse_assignments
+
+        common.check_outputs(file, save, plot=plot)
+        problem = common.read_problem(file, settings)
+        result = solve_with(problem, method, parse_assignments(options, "--option"))
+        if plot:
+            result.save_plot(plot)
+        if save:
+            result.save(save)
+        print(result.to_json() if as_json else result, file=output)

@@ -1,0 +1,1 @@
+"""The method protocol, the registry and the entry to solving."""

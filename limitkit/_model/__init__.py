@@ -1,0 +1,1 @@
+"""What the engines see: regions, boundaries, bodies and loads."""

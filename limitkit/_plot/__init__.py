@@ -1,0 +1,1 @@
+"""Drawings. Nothing outside this package imports matplotlib."""

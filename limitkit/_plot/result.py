@@ -1,0 +1,71 @@
+"""The drawing of one result."""
+
+from matplotlib.axes import Axes
+
+from limitkit._plot.figure import new_axes, side_panel
+from limitkit._plot.pressure import draw_pressure
+from limitkit._plot.scene import (
+    FONT_SIZE,
+    SLIP,
+    View,
+    arrow,
+    draw_scene,
+    frame,
+    set_title,
+    structure_size,
+)
+from limitkit._problem.wall import Problem
+from limitkit._results.result import Result
+from limitkit._results.wording import figure, quantity_name, quantity_unit
+from limitkit._units import UNITS
+
+
+def plot_result(result: Result, ax: Axes | None) -> Axes:
+    """The scene, the mechanism or slip surface, the thrust, and a panel beside them."""
+    ax = ax or new_axes()
+    problem = result.problem
+    blocks = result.mechanism.blocks if result.mechanism else ()
+    view = frame(problem, [*result.surface, *(p for block in blocks for p in block.outline)])
+    draw_scene(ax, problem, view)
+    if result.mechanism and blocks:
+        from limitkit._plot.blocks import draw_blocks, draw_hodograph
+
+        draw_blocks(ax, result.mechanism, view)
+        draw_hodograph(side_panel(ax, start=1.06), result.mechanism)
+    elif result.slices:
+        from limitkit._plot.slices import draw_slices
+
+        draw_slices(ax, side_panel(ax), result, view)
+    else:
+        if result.surface:
+            ax.plot(*zip(*result.surface, strict=True), color=SLIP, lw=1.5, zorder=5)
+        if result.pressure:
+            draw_pressure(side_panel(ax), result.pressure, view, result.units)
+    _draw_thrust(ax, result, view)
+    headline = f"{quantity_name(problem)} {figure(result.value, 4)} {quantity_unit(problem)}"
+    set_title(ax, problem.title, f"{result.method} ({result.kind}): {headline}", result.guarantee)
+    return ax
+
+
+def _draw_thrust(ax: Axes, result: Result, view: View) -> None:
+    """The soil's force, leaving the back face. At mid-height, if the method fixes no height."""
+    thrust, size = result.thrust, structure_size(result.problem)
+    if not thrust or not thrust.resultant:
+        return
+    depth = size / 2 if thrust.height is None else size - thrust.height
+    x, y = result.problem.wall.at(depth) if isinstance(result.problem, Problem) else (0.0, -depth)
+    reach = 0.2 * view.size / thrust.resultant
+    head = (x - reach * thrust.horizontal, y - reach * thrust.vertical)
+    arrow(ax, (x, y), head, SLIP, width=2)
+    unplaced = "\n(height\nnot fixed)" if thrust.height is None else ""
+    ax.annotate(
+        f"P = {figure(thrust.resultant, 4)}\n{UNITS[result.units].force}{unplaced}",
+        (min(head[0] + 0.13 * view.size, x - 0.07 * view.size), min(head[1], y)),
+        (0, -5),
+        textcoords="offset points",
+        ha="right",
+        va="top",
+        color=SLIP,
+        fontsize=FONT_SIZE,
+        zorder=7,
+    )

@@ -1,0 +1,1 @@
+"""What the user describes: the problem types, and reading them from files."""

@@ -1,0 +1,95 @@
+"""Warnings that follow from a problem alone, whichever method answers it."""
+
+import math
+
+from limitkit._problem.ground_failure import local_failures
+from limitkit._problem.loads import StripLoad
+from limitkit._problem.reading import AnyProblem
+from limitkit._problem.wall import Problem
+from limitkit._units import UNITS
+
+
+def problem_warnings(problem: AnyProblem) -> list[str]:
+    """Likely slips of units, local failures and overloaded footings."""
+    customary = "; a number for the wall is the customary one, which ignores this"
+    return [
+        *unit_slips(problem),
+        *(failure + customary for failure in local_failures(problem)),
+        *(_overloaded_strips(problem) if isinstance(problem, Problem) else ()),
+    ]
+
+
+def unit_slips(problem: AnyProblem) -> list[str]:
+    """Values that are possible but look as if they were meant in other units."""
+    units = UNITS[problem.units]
+    other = "US" if problem.units == "SI" else "SI"
+    weights: dict[str, float | None] = {}
+    angles: dict[str, float | None] = {}
+    for number, layer in enumerate(problem.layer, start=1):
+        weights[f"layer.{number}.unit_weight"] = layer.unit_weight
+        weights[f"layer.{number}.saturated_unit_weight"] = layer.saturated_unit_weight
+        angles[f"layer.{number}.friction_angle"] = layer.friction_angle
+        angles[f"layer.{number}.wall_friction_angle"] = layer.wall_friction_angle
+    if problem.water:
+        weights["water.unit_weight"] = problem.water.unit_weight
+    if isinstance(problem, Problem):
+        angles["wall.friction_angle"] = problem.wall.friction_angle
+        if problem.section:
+            weights["section.unit_weight"] = problem.section.unit_weight
+        if problem.foundation:
+            weights["foundation.unit_weight"] = problem.foundation.unit_weight
+            angles["foundation.friction_angle"] = problem.foundation.friction_angle
+    low, high = units.usual_unit_weights
+    found = [
+        f"{key} = {weight:g} is unusual in {units.unit_weight} ({low:g} to {high:g}); "
+        f'check the units, or set units = "{other}" if it is in {UNITS[other].unit_weight}'
+        for key, weight in weights.items()
+        if weight and not low <= weight <= high
+    ]
+    found += [
+        f"{key} = {angle:g} is read in degrees; if it is in radians, "
+        f"write {math.degrees(angle):.3g}"
+        for key, angle in angles.items()
+        if angle and angle < 1
+    ]
+    found += [
+        f"layer.{number}.saturated_unit_weight = {layer.saturated_unit_weight:g} is below its "
+        "unit_weight; give the total weight, from which the water's is subtracted"
+        for number, layer in enumerate(problem.layer, start=1)
+        if (layer.saturated_unit_weight or math.inf) < layer.unit_weight
+    ]
+    found += [
+        f"layer.{number}.cohesion = {layer.cohesion:g} is rock-like in kPa; check that it is "
+        "not in Pa or psf"
+        for number, layer in enumerate(problem.layer, start=1)
+        if problem.units == "SI" and layer.cohesion >= 1000
+    ]
+    return found
+
+
+def _overloaded_strips(problem: Problem) -> list[str]:
+    """Rigid strips above q = c·Nc + q0·Nq + γ·b·Nγ/2, a guide for level, uniform ground.
+
+    q0 is the surcharge and b the width. Nq = exp(π tan φ)·tan²(45° + φ/2), Nc = (Nq − 1)·cot φ,
+    and Nγ = 1.5·(Nq − 1)·tan φ (Brinch Hansen).
+    """
+    found = []
+    for number, load in enumerate(problem.load, start=1):
+        if not isinstance(load, StripLoad) or load.flexible:
+            continue
+        depth = -problem.ground.level(load.distance + load.width / 2)
+        band = next(band for band in problem.bands if band.bottom > depth)
+        angle = math.radians(band.layer.friction_angle)
+        friction = math.tan(angle)
+        n_q = math.exp(math.pi * friction) * math.tan(math.pi / 4 + angle / 2) ** 2
+        n_c = (n_q - 1) / friction if friction > 1e-6 else 2 + math.pi
+        capacity = band.layer.cohesion * n_c + (n_q - 1) * (
+            problem.surcharge + 0.75 * friction * band.effective_unit_weight * load.width
+        )
+        if load.pressure > capacity:
+            found.append(
+                f"load {number} exceeds the usual estimate of its own bearing capacity, "
+                f"{capacity:.3g} {UNITS[problem.units].pressure}; if it does fail, no wall can "
+                "hold it (limitkit bracket decides this)"
+            )
+    return found

@@ -1,0 +1,1 @@
+"""The search for the critical member of a family of mechanisms."""

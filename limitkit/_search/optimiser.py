@@ -1,0 +1,184 @@
+"""One search for every family: sample, evolve, polish with gradients, then probe.
+
+The objective takes rows of points in the unit cube and returns a value for each, NaN or −inf where
+the candidate is not admissible. Every stage hands it whole batches, because a batch costs little
+more than one candidate.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from scipy.optimize import Bounds, differential_evolution, minimize
+
+from limitkit._types import Array
+
+Objective: TypeAlias = Callable[[Array], Array]
+
+_STEP = 1e-7  # of the differences, in the unit cube
+_GAIN = 1e-7  # a relative gain below this counts as none
+_REJECTED = 1e6  # what the minimisers see for an inadmissible candidate, in units of the best value
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The best point found. ``value`` is −inf if no candidate was admissible."""
+
+    point: Array
+    value: float
+    evaluations: int
+    converged: bool
+
+
+class _Tracker:
+    """Counts evaluations, and remembers the best point whichever stage met it."""
+
+    def __init__(self, objective: Objective, dimension: int) -> None:
+        self._objective = objective
+        self.point = np.full(dimension, 0.5)
+        self.value = -np.inf
+        self.evaluations = 0
+
+    def __call__(self, points: Array) -> Array:
+        with np.errstate(all="ignore"):
+            values = self._objective(points)
+        values = np.where(np.isfinite(values), values, -np.inf)
+        self.evaluations += len(points)
+        best = values.argmax()
+        if values[best] > self.value:
+            self.point, self.value = points[best].copy(), float(values[best])
+        return values
+
+    @property
+    def scale(self) -> float:
+        return abs(self.value) or 1.0
+
+
+def maximise(
+    objective: Objective,
+    dimension: int,
+    *,
+    starts: Sequence[Array] = (),
+    explore: bool = True,
+    seed: int = 0,
+    iterations: int = 200,
+) -> Optimum:
+    """The greatest value of ``objective`` in the unit cube, never below that of any start.
+
+    Without ``explore`` only the best of ``starts`` is improved, which suits a family that refines
+    a coarser optimum. ``iterations`` limits each gradient polish.
+    """
+    track = _Tracker(objective, dimension)
+    random = np.random.default_rng(seed)
+    if dimension == 0:
+        track(np.empty((1, 0)))
+        return Optimum(track.point, track.value, 1, converged=True)
+    if len(starts):
+        track(np.array(starts))
+    rivals = _explore(track, starts, random) if explore else []
+    if track.value == -np.inf:
+        return Optimum(track.point, track.value, track.evaluations, converged=False)
+    for start in (track.point, *rivals):
+        _polish(track, start, iterations)
+    converged = _settle(track, random, iterations)
+    return Optimum(track.point, track.value, track.evaluations, converged)
+
+
+def _explore(track: _Tracker, starts: Sequence[Array], random: np.random.Generator) -> list[Array]:
+    """Search the whole cube. Returns the tops of other hills, which a polish may raise."""
+    dimension = len(track.point)
+    count = min(96 * dimension, 1024)
+    points, values = np.empty((0, dimension)), np.empty(0)
+    for _ in range(8):  # more rounds only while admissible candidates are scarce
+        strata = random.permuted(np.tile(np.arange(count), (dimension, 1)), axis=1).T
+        sample = (strata + random.random((count, dimension))) / count
+        points, values = np.vstack([points, sample]), np.append(values, track(sample))
+        if np.isfinite(values).sum() >= 4 * dimension:
+            break
+    if track.value == -np.inf:
+        return []
+    order = np.argsort(-values, kind="stable")
+    rivals = _hilltops(points[order], values[order])[1:3]
+    if dimension > 1:
+        scale = track.scale
+
+        def loss(columns: Any, /) -> Any:
+            return np.minimum(-track(columns.T) / scale, _REJECTED)
+
+        differential_evolution(
+            loss,
+            Bounds(np.zeros(dimension), np.ones(dimension)),
+            init=np.vstack([*starts, *points[order[: min(8 * dimension, 80)]]]),
+            maxiter=min(2 * dimension**2, 200),
+            tol=1e-3,
+            recombination=0.9,
+            polish=False,
+            vectorized=True,
+            updating="deferred",
+            rng=random,
+        )
+    return rivals
+
+
+def _hilltops(points: Array, values: Array) -> list[Array]:
+    """Of points sorted best first, the good ones with no better point nearby."""
+    count, dimension = points.shape
+    radius = 1.5 * (np.log(count) / count) ** (1 / dimension)
+    good = points[: min(np.isfinite(values).sum(), count // 2, 128)]
+    near = np.linalg.norm(good[:, None] - good[None], axis=-1) < radius
+    return list(good[~np.tril(near, -1).any(axis=1)])
+
+
+def _polish(track: _Tracker, start: Array, iterations: int) -> None:
+    """SLSQP, with each value and its gradient taken from one batch of differences."""
+    dimension, scale = len(start), track.scale
+    diagonal = np.arange(dimension)
+
+    def loss(point: Array) -> tuple[float, Array]:
+        point = np.clip(point, 0.0, 1.0)
+        steps = np.where(point + _STEP > 1, -_STEP, _STEP)
+        batch = np.tile(point, (dimension + 1, 1))
+        batch[diagonal + 1, diagonal] += steps
+        values = track(batch) / scale
+        if values[0] == -np.inf:
+            return _REJECTED, np.zeros(dimension)
+        rises = values[1:] - values[0]
+        # A step off a cliff, or out of the admissible set, says nothing about the slope.
+        return -values[0], np.where(np.abs(rises) < 1e-3, -rises / steps, 0.0)
+
+    minimize(
+        loss,
+        start,
+        jac=True,
+        method="SLSQP",
+        bounds=[(0.0, 1.0)] * dimension,
+        options={"maxiter": iterations, "ftol": 1e-10},
+    )
+
+
+def _settle(track: _Tracker, random: np.random.Generator, iterations: int) -> bool:
+    """Probe round the best point at all scales until nothing is gained.
+
+    Gradients stall on the kinks and cliffs that loads and layers make; probes do not.
+    """
+    dimension = len(track.point)
+    count = 64
+    idle = 0
+    for attempt in range(60):
+        before, origin = track.value, track.point
+        sizes = 10 ** random.uniform(-7 if idle or attempt else -5, -1, (count, 1))
+        moved = random.random((count, dimension)) < random.random((count, 1))
+        moved[np.arange(count), random.integers(dimension, size=count)] = True
+        track(np.clip(origin + sizes * moved * random.normal(size=(count, dimension)), 0, 1))
+        if track.value - before <= _GAIN * track.scale:
+            idle += 1
+            if idle > min(attempt, 2) or attempt == 0:
+                return True
+            continue
+        idle = 0
+        strides = 2.0 ** np.arange(1, 17)[:, None]
+        track(np.clip(origin + strides * (track.point - origin), 0, 1))
+        if attempt % 10 == 0:
+            _polish(track, track.point, iterations)
+    return False

@@ -1,0 +1,1 @@
+"""External stability of gravity and cantilever walls."""

@@ -1,0 +1,1 @@
+"""The built-in mechanism families, written against limitkit's public API alone."""

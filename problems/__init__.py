@@ -1,0 +1,1 @@
+"""The shipped problem files, each with its reference values and their sources."""
