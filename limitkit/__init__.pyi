@@ -38,4 +38,7 @@ from ._results.result import Thrust as Thrust
 from ._results.result import load_result as load_result
 from ._search.parameters import Range as Range
 from ._search.parameters import SearchOptions as SearchOptions
+from ._slices.element import Element as Element
+from ._slices.mechanism import SliceMechanism as SliceMechanism
+from ._slices.mechanism import SliceOptions as SliceOptions
 from ._version import __version__ as __version__

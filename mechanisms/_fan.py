@@ -16,7 +16,7 @@ import numpy as np
 
 import limitkit as lk
 
-ProblemT = TypeVar("ProblemT", lk.Problem, lk.FootingProblem)
+ProblemT = TypeVar("ProblemT", bound=lk.Problem | lk.FootingProblem)
 
 _WIDTH = lk.Range(-8.0, 8.0, "both")
 _FLARE = lk.Range(-12.0, 12.0)
@@ -86,6 +86,14 @@ class Fan(lk.BlockMechanism[ProblemT]):
 
     def starts(self, problem: ProblemT) -> Sequence[Mapping[str, float]]:
         return self._starts
+
+    def through(
+        self, problem: ProblemT, ends: Mapping[str, float], corners: Sequence[Any]
+    ) -> dict[str, float]:
+        """The parameters of the fan with these end parameters and these inner corners."""
+        apex, first, last = (complex(*point) for point in self.ends(problem, ends))
+        steps = np.diff(np.log(1j * (np.array([first, *corners, last]) - apex)))
+        return {**ends, **_shape(steps.imag, steps.real)}
 
     def refined(self, problem: ProblemT, best: Mapping[str, float] | None) -> Self | None:
         """One block more: each block split in turn, and the whole fan spaced out afresh."""

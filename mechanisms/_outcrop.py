@@ -16,14 +16,30 @@ def reach_ranges(problem: lk.Problem) -> list[lk.Range]:
     edges |= {line.distance for line in problem.line_loads}
     low, high = NEAREST * height, FURTHEST * height
     stops = [low, *sorted(x for x in edges if low < x < high), high]
+    # Each range stops just short of its edge, so that only the next one has that load.
     return [
-        lk.Range(start, end, _natural(start > low, end < high), logarithmic=True)
+        lk.Range(
+            start, max(start, end * (1 - 1e-8)), _natural(start > low, end < high), logarithmic=True
+        )
         for start, end in pairwise(stops)
     ]
 
 
 def _natural(low: bool, high: bool) -> Any:
     return ("both" if high else "low") if low else ("high" if high else "neither")
+
+
+def why_not_translating(problem: lk.Problem) -> str | None:
+    """Why translating blocks cannot follow this wall, if they cannot."""
+    if problem.state == "active" and problem.wall.movement == "rotation-top":
+        return "the wall's top stays still, so no block beside it can translate; use log-spiral"
+    return None
+
+
+def is_plain(problem: lk.Problem) -> bool:
+    """Whether one sand lies behind a translating wall, so that no wedge gains by a higher foot."""
+    uniform = len(problem.layer) == 1 and not problem.layer[0].cohesion
+    return uniform and problem.wall.movement == "translation"
 
 
 def end_ranges(problem: lk.Problem, *, above_heel: bool = True) -> dict[str, lk.Range]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any, Self
 
 import numpy as np
@@ -46,7 +47,24 @@ class _Spiral(lk.BlockMechanism):
         return [lk.Block(points, pivot=((first - radius).real, (first - radius).imag))]
 
     def starts(self, problem: lk.Problem) -> list[Mapping[str, float]]:
-        return [self.start] if self.start else []
+        """The coarser optimum, or else a grid of spirals from the heel with no crack.
+
+        Behind a wall that rotates about its top few spirals are admissible, and nearly all of
+        them are of this sort.
+        """
+        if self.start:
+            return [self.start]
+        height, names = problem.wall.height, self.parameters(problem)
+        grid = product(
+            height * np.geomspace(0.02, 4, 16), np.linspace(self.sweep.low, self.sweep.high, 16)
+        )
+        return [
+            {
+                name: {"reach": reach, "sweep": sweep, "depth": height, "crack": 0.0}[name]
+                for name in names
+            }
+            for reach, sweep in grid
+        ]
 
     def refined(self, problem: lk.Problem, best: Mapping[str, float] | None) -> Self | None:
         return replace(self, chords=_FINE, start=best) if best and self.chords < _FINE else None

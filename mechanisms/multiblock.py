@@ -1,7 +1,8 @@
 """The fan of translating blocks of Farzaneh, Askari & Fatemi."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -9,28 +10,52 @@ from pydantic import Field
 import limitkit as lk
 
 from ._fan import Fan
-from ._outcrop import FURTHEST, NEAREST, crack_ends, end_ranges, reach_ranges
+from ._outcrop import (
+    FURTHEST,
+    NEAREST,
+    crack_ends,
+    end_ranges,
+    is_plain,
+    reach_ranges,
+    why_not_translating,
+)
 
 
 class _WallFan(Fan[lk.Problem]):
-    """A fan about the ground at x = ``apex``, from the wall to an outcrop in ``reach``."""
+    """A fan about the ground at x = ``apex``, from the wall to ``reach`` beyond it."""
 
     def __init__(self, apex: float, reach: lk.Range, count: int, most: int) -> None:
         super().__init__(count, most)
         self.apex, self.reach = apex, reach
 
     def end_parameters(self, problem: lk.Problem) -> dict[str, lk.Range]:
-        return {"reach": self.reach, **end_ranges(problem)}
+        above_heel = self.apex > 0 or not is_plain(problem)
+        return {"reach": self.reach, **end_ranges(problem, above_heel=above_heel)}
 
     def ends(self, problem: lk.Problem, values: Mapping[str, Any]) -> tuple[Any, Any, Any]:
         foot = problem.wall.at(values.get("depth", problem.wall.height))
-        tip, _ = crack_ends(problem, values["reach"], values.get("crack", 0.0))
+        tip, _ = crack_ends(problem, self.apex + values["reach"], values.get("crack", 0.0))
         return problem.ground.at(self.apex), foot, tip
 
     def closures(
         self, problem: lk.Problem, values: Mapping[str, Any]
     ) -> tuple[list[Any], list[Any]]:
-        return [problem.wall.top], [problem.ground.at(values["reach"])]
+        return [problem.wall.top], [problem.ground.at(self.apex + values["reach"])]
+
+    def starts(self, problem: lk.Problem) -> Sequence[Mapping[str, float]]:
+        """For the first fan about a load: wedges of several sizes punched down under it."""
+        if not self.apex or self.count > 2:
+            return super().starts(problem)
+        ends = {name: limit.high for name, limit in self.end_parameters(problem).items()}
+        height, starts = problem.wall.height, []
+        for stretch, sunk, depth in product((1, 3, 30), (0.03, 0.1, 0.2, 0.35, 0.6), (1, 0.6)):
+            reach = stretch * self.reach.low
+            x, y = problem.ground.at(self.apex + reach / 2)
+            for lean in (0.0, 0.25):
+                tip = complex(x - lean * sunk * height, y - sunk * height)
+                placed = ends | {"reach": reach, "depth": depth * height}
+                starts.append(self.through(problem, placed, [tip]))
+        return starts
 
 
 class Multiblock(lk.BlockFamily):
@@ -48,6 +73,10 @@ class Multiblock(lk.BlockFamily):
     class Options(lk.SearchOptions):
         blocks: Annotated[int, Field(ge=1, le=100, description="most blocks in the fan")] = 6
 
+    def declines(self, problem: lk.Problem) -> str | None:
+        """An active wall that rotates about its top."""
+        return why_not_translating(problem)
+
     def variants(self, problem: lk.Problem) -> list[lk.BlockMechanism]:
         """The fan about the wall's top, and in the active state one about each load."""
         most, height = self.options.blocks, problem.wall.height
@@ -58,8 +87,8 @@ class Multiblock(lk.BlockFamily):
         spans |= {(line.distance, line.distance) for line in problem.line_loads}
         for near, far in sorted(spans) if problem.state == "active" and most > 1 else ():
             if near > 0 and far < FURTHEST * height / 2:
-                least = max(far, near + NEAREST * height)
-                reach = lk.Range(least, far + 10 * height, "low", logarithmic=True)
+                least = max(far - near, NEAREST * height)
+                reach = lk.Range(least, least + 10 * height, "low", logarithmic=True)
                 fans.append(_WallFan(near, reach, 2, most))
         return fans
 

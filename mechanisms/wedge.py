@@ -6,7 +6,7 @@ from typing import Any
 
 import limitkit as lk
 
-from ._outcrop import crack_ends, end_ranges, reach_ranges
+from ._outcrop import crack_ends, end_ranges, is_plain, reach_ranges, why_not_translating
 
 
 @dataclass
@@ -14,9 +14,7 @@ class _Wedge(lk.BlockMechanism):
     reach: lk.Range
 
     def parameters(self, problem: lk.Problem) -> dict[str, lk.Range]:
-        plain = len(problem.layer) == 1 and not problem.layer[0].cohesion
-        at_heel = plain and problem.wall.movement == "translation"
-        return {"reach": self.reach, **end_ranges(problem, above_heel=not at_heel)}
+        return {"reach": self.reach, **end_ranges(problem, above_heel=not is_plain(problem))}
 
     def blocks(
         self, problem: lk.Problem, reach: Any, depth: Any = None, crack: Any = 0.0
@@ -38,6 +36,10 @@ class Wedge(lk.BlockFamily):
     friction hold it up. That customary number is then returned as an ``estimate``, with the
     kinematic bound beside it.
     """
+
+    def declines(self, problem: lk.Problem) -> str | None:
+        """An active wall that rotates about its top."""
+        return why_not_translating(problem)
 
     def variants(self, problem: lk.Problem) -> list[lk.BlockMechanism]:
         """One wedge for each stretch of ground between the loads' edges."""

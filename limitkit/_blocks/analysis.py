@@ -73,7 +73,7 @@ def analyse(model: Model, outlines: Sequence[Vectors], rotating: set[int]) -> An
     if work.residual > _ADMISSIBLE:
         raise MechanismError(f"the work does not balance: the residual is {work.residual:.1e}")
     blocks = tuple(
-        MovingBlock(**dict(body), outline=tuple(polygon.exterior.coords[:-1]))
+        MovingBlock(**dict(body), outline=shapely.get_coordinates(polygon)[:-1].tolist())
         for body, polygon in zip(bodies, arrangement.polygons, strict=False)
     )
     solution = BlockSolution(

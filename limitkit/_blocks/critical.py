@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 _MAX_RUNGS = 200
 _RIVALS = 4  # variants that are refined side by side
 _EXPLORED_DIMENSION = 5  # a refinement with more parameters only improves on its starts
+_FIRST_GAIN = 0.1  # the relative gain credited to a variant that has not yet been refined
 _PROBES = 24
 
 
@@ -46,6 +47,16 @@ class _Rung:
     @property
     def found(self) -> bool:
         return self.optimum.value > -np.inf
+
+    def is_hopeful(self, number: int, leading: float) -> bool:
+        """Whether refining this, the ``number``-th rung, may yet beat the leading value."""
+        value = self.optimum.value
+        if not self.found:
+            return number < 8
+        if number > 2 and self.gain < 1e-9 * abs(value):
+            return False
+        # Gains shrink about as the cube of the rung, so this overrates what is still to come.
+        return value + (number + 2) * max(self.gain, 0) >= leading - 1e-6 * abs(value)
 
 
 def find_critical(
@@ -77,13 +88,7 @@ def find_critical(
             leading = rung.optimum.value
             if best is None or analysis.power > best[0].power:
                 best = analysis, rung
-        # Gains shrink about as the cube of the rung, so this overrates what is still to come.
-        hopeful = [
-            rung
-            for rung in rungs[:_RIVALS]
-            if (not rung.found and number < 8)
-            or (rung.found and rung.optimum.value + (number + 2) * max(rung.gain, 0) >= leading)
-        ]
+        hopeful = [rung for rung in rungs[:_RIVALS] if rung.is_hopeful(number, leading)]
         rungs = [finer for rung in hopeful if (finer := _refine(problem, model, rung, seed))]
         if not rungs:
             break
@@ -120,14 +125,21 @@ def _search(
         rotation=mechanism.rotation,
         near=() if explore else starts,
     )
-    optimum = maximise(candidates, len(parameters), starts=starts, explore=explore, seed=seed)
-    gain = np.inf if coarser == -np.inf else optimum.value - coarser
+    # A fine rung starts close to its optimum, and the next rung goes on from where it stops.
+    iterations = 60 if explore or len(parameters) < 30 else 15
+    optimum = maximise(
+        candidates,
+        len(parameters),
+        starts=starts,
+        explore=explore,
+        seed=seed,
+        iterations=iterations,
+    )
+    gain = _FIRST_GAIN * abs(optimum.value) if coarser == -np.inf else optimum.value - coarser
     return _Rung(mechanism, parameters, candidates, optimum, gain)
 
 
 def _refine(problem: PlaneProblem, model: Model, rung: _Rung, seed: int) -> _Rung | None:
-    if rung.found and rung.gain <= 1e-9 * abs(rung.optimum.value):
-        return None
     best = rung.parameters.values(rung.optimum.point) if rung.found else None
     finer = rung.mechanism.refined(problem, best)
     return _search(problem, model, finer, seed, rung.optimum.value) if finer else None

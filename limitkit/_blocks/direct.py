@@ -1,6 +1,7 @@
 """The direct route: the power of a whole batch of candidates of one determinate topology."""
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import shapely
@@ -175,7 +176,7 @@ class DirectRoute:
         if np.abs(nodes - nodes[:, :1]).max() < 1e-5 * self._model.length:
             nodes = nodes[:, :1]  # a batch of differences stands or falls with its centre
         points = np.stack([nodes.real.T, nodes.imag.T], axis=-1)
-        outline = shapely.polygons(points[:, self._rings[0]])
+        outline: Any = shapely.polygons(points[:, self._rings[0]])
         placed: Mask = shapely.is_valid(outline)
         placed[placed] = shapely.covers(self._soil, outline[placed])
         for ring in self._rings[1:]:

@@ -43,7 +43,8 @@ def solving_order(edges: list[Edge], blocks: int, pivoted: set[int]) -> list[Ste
         for own, other in ((edge.left, edge.right), (edge.right, edge.left)):
             if own >= 0:
                 contacts[own][other].append(index)
-    known, steps = {STILL, DRIVEN, SYMMETRY}, []
+    known = {STILL, DRIVEN, SYMMETRY}
+    steps: list[Step] = []
     while len(steps) < blocks:
         before = len(steps)
         for block in range(blocks):

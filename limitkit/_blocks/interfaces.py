@@ -38,7 +38,7 @@ class Piece:
 
 @dataclass(frozen=True)
 class Arrangement:
-    """Checked blocks, their interfaces, and the free ``surface`` of each as (block, from x, to x)."""
+    """Checked blocks, their interfaces, and their free ``surface`` as (block, from x, to x)."""
 
     polygons: list[shapely.Polygon]
     pieces: list[Piece]

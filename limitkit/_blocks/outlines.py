@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from limitkit._errors import MechanismError
+from limitkit._errors import InputError, MechanismError
 from limitkit._methods.registry import where_it_failed
 from limitkit._search.parameters import Parameters
 from limitkit._types import Array, Vectors
@@ -107,6 +107,8 @@ class Generator:
             blocks = self._blocks(**self._parameters.values(point))
         except (ArithmeticError, ValueError) as error:
             raise MechanismError(f"blocks() raised {where_it_failed(error)}") from error
+        except Exception as error:
+            raise InputError(f"blocks() raised {where_it_failed(error)}") from error
         return gather(blocks, 1)
 
     def many(self, points: Array) -> Outlines | None:

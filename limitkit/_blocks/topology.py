@@ -105,7 +105,7 @@ def compile_topology(model: Model, samples: Outlines) -> Topology | None:
     driven &= (along > -tolerance) & (along < span + tolerance)
     ground = (np.abs(nodes.imag - model.surface_level(nodes.real)) < tolerance).all(axis=1)
     mirrors = [boundary.start[0] for boundary in model.boundaries if boundary.kind == "symmetry"]
-    mirrored = (np.abs(nodes.real - (mirrors[0] if mirrors else np.inf)) < tolerance).all(axis=1)
+    mirrored = np.abs(nodes.real - (mirrors[0] if mirrors else np.inf)).max(axis=1) < tolerance
 
     edges = [
         Edge(start, end, block, owners[end, start])
@@ -149,12 +149,27 @@ def _merge(nodes: Vectors, tolerance: float) -> Indices:
 
 
 def _rings(nodes: Vectors, same: Indices, sizes: tuple[int, ...]) -> list[list[int]]:
-    """Each block's distinct nodes, in the order that is anticlockwise in most samples."""
-    rings = []
+    """Each block's distinct nodes, anticlockwise.
+
+    A thin block is inside out in many samples, so it takes its direction from a neighbour.
+    """
+    rings, areas = [], []
     for low, high in pairwise([0, *np.cumsum(sizes).tolist()]):
-        ring = [node for node, after in _pairs(same[low:high].tolist()) if node != after]
-        twice_area = (nodes[ring].conj() * nodes[ring[1:] + ring[:1]]).imag.sum(axis=0)
-        rings.append(ring if np.sign(twice_area).sum() >= 0 else ring[::-1])
+        ring = same[low:high].tolist()
+        rings.append([node for node, after in _pairs(ring) if node != after] or ring[:1])
+        areas.append(np.median((nodes[ring].conj() * nodes[ring[1:] + ring[:1]]).imag.sum(axis=0)))
+    waiting = sorted(range(len(rings)), key=lambda block: -abs(areas[block]))
+    directed: set[tuple[int, int]] = set()
+    touched: set[tuple[int, int]] = set()
+    while waiting:
+        beside = (block for block in waiting if not touched.isdisjoint(_pairs(rings[block])))
+        block = next(beside, waiting[0])
+        waiting.remove(block)
+        pairs = _pairs(rings[block])
+        if areas[block] < 0 if touched.isdisjoint(pairs) else not directed.isdisjoint(pairs):
+            rings[block].reverse()
+        directed.update(_pairs(rings[block]))
+        touched.update(pairs, (pair[::-1] for pair in pairs))
     return rings
 
 

@@ -18,7 +18,18 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for _name in ["new", "solve", "compare", "bracket", "verify", "check", "sweep", "report", "methods", "validate"]:
+for _name in [
+    "new",
+    "solve",
+    "compare",
+    "bracket",
+    "verify",
+    "check",
+    "sweep",
+    "report",
+    "methods",
+    "validate",
+]:
     if find_spec(f"limitkit._cli.{_name}"):
         app.command()(getattr(importlib.import_module(f"limitkit._cli.{_name}"), _name))
 

@@ -21,7 +21,7 @@ from limitkit._types import Kind
 
 ProblemT = TypeVar("ProblemT", bound=AnyProblem, default=Problem)
 
-STANDS_ALONE = "the soil stands by itself by this method, so the thrust is zero"
+STANDS_ALONE = "by this method the cut stands by itself, so the soil's thrust is zero"
 
 
 class Options(Table):

@@ -52,11 +52,13 @@ def why_declined(method: Method[Any], problem: AnyProblem) -> str | None:
 
 
 def _governing(problem: AnyProblem, options: dict[str, Any]) -> Result:
-    """The best bound of the kinematic methods. Each takes those options that it knows."""
+    """The best bound of the block mechanisms. Each takes those options that it knows."""
+    from limitkit._blocks.mechanism import BlockFamily
+
     families = [
         family
         for family in methods().values()
-        if family.kind == "kinematic" and isinstance(problem, family.problem_type)
+        if issubclass(family, BlockFamily) and isinstance(problem, family.problem_type)
     ]
     if not families:
         others = [name for name, m in methods().items() if isinstance(problem, m.problem_type)]

@@ -19,29 +19,32 @@ def _numbered(count: int) -> range:
 
 
 def _colour(index: int, count: int) -> tuple[float, float, float, float]:
-    return colormaps["viridis"](0.15 + 0.7 * index / max(count - 1, 1))
+    return colormaps["viridis"](0.35 + 0.5 * index / max(count - 1, 1))
 
 
 def draw_blocks(ax: Axes, solution: BlockSolution, view: View) -> None:
     """The blocks, their interfaces, and arrows in proportion to their velocities."""
     count = len(solution.blocks)
     for index, block in enumerate(solution.blocks):
-        ax.fill(*zip(*block.outline, strict=True), color=_colour(index, count), alpha=0.3, lw=0)
+        ax.fill(*zip(*block.outline, strict=True), color=_colour(index, count), alpha=0.25, lw=0)
     for piece in solution.interfaces:
         outer = "still ground" in piece.between
         if all(name.startswith("block") or name == "still ground" for name in piece.between):
             width = 1.5 if outer else (0.7 if count < 20 else 0.3)
             style = ":" if piece.crack else "-"
-            ax.plot(*zip(piece.start, piece.end, strict=True), style, color=SLIP, lw=width, zorder=3)
-    arrows = []
-    for index in _numbered(count):
-        block = solution.blocks[index]
+            ax.plot(
+                *zip(piece.start, piece.end, strict=True), style, color=SLIP, lw=width, zorder=3
+            )
+    arrows: list[tuple[Point, Point]] = []
+    for index, block in sorted(enumerate(solution.blocks), key=lambda item: -item[1].polygon.area):
+        if any(math.dist(block.centre, point) < 0.09 * view.size for point, _ in arrows):
+            continue
         points = [block.centre]
         if not block.polygon.contains(shapely.Point(block.centre)):
             inside = block.polygon.representative_point()
             points = [(inside.x, inside.y)]
         if block.spin:  # one arrow cannot show a rotation
-            corners = np.array(block.polygon.simplify(0.05 * view.size).exterior.coords[:-1])
+            corners = shapely.get_coordinates(block.polygon.simplify(0.05 * view.size))[:-1]
             points += [(x, y) for x, y in (corners + points[0]) / 2]
         arrows += [(point, block.velocity_at(point)) for point in points]
         ax.annotate(
@@ -63,7 +66,12 @@ def draw_blocks(ax: Axes, solution: BlockSolution, view: View) -> None:
 def draw_hodograph(ax: Axes, solution: BlockSolution) -> None:
     """Every body's velocity from one pole, joined by the jumps between neighbours."""
     driven, count = solution.bodies[0], len(solution.blocks)
-    contact = [p for piece in solution.interfaces if driven.name in piece.between for p in (piece.start, piece.end)]
+    contact = [
+        p
+        for piece in solution.interfaces
+        if driven.name in piece.between
+        for p in (piece.start, piece.end)
+    ]
     tips: dict[str, Point] = {block.name: block.velocity for block in solution.blocks}
     tips[driven.name] = max(map(driven.velocity_at, contact), key=lambda v: math.hypot(*v))
     bodies = {body.name: body for body in (*solution.blocks, driven)}
@@ -86,7 +94,7 @@ def draw_hodograph(ax: Axes, solution: BlockSolution) -> None:
         (driven.name, tips[driven.name]),
         *((str(index), solution.blocks[index].velocity) for index in _numbered(count)),
     ]:
-        if all(math.dist(tip, other) > 0.04 * extent for other in labelled):
+        if all(math.dist(tip, other) > 0.1 * extent for other in labelled):
             labelled.append(tip)
             offset = np.array(tip) * 7 / (math.hypot(*tip) or 1.0)
             ax.annotate(

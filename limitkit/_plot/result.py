@@ -53,14 +53,16 @@ def _draw_thrust(ax: Axes, result: Result, view: View) -> None:
     if not thrust or not thrust.resultant:
         return
     depth = size / 2 if thrust.height is None else size - thrust.height
-    x, y = result.problem.wall.at(depth) if isinstance(result.problem, Problem) else (0.0, -depth)
+    (x, y), x_below = (0.0, -depth), 0.0
+    if isinstance(result.problem, Problem):
+        (x, y), (x_below, _) = map(result.problem.wall.at, (depth, depth + 0.3 * view.size))
     reach = 0.2 * view.size / thrust.resultant
     head = (x - reach * thrust.horizontal, y - reach * thrust.vertical)
     arrow(ax, (x, y), head, SLIP, width=2)
     unplaced = "\n(height\nnot fixed)" if thrust.height is None else ""
     ax.annotate(
         f"P = {figure(thrust.resultant, 4)}\n{UNITS[result.units].force}{unplaced}",
-        (min(head[0] + 0.13 * view.size, x - 0.07 * view.size), min(head[1], y)),
+        (min(x, x_below) - 0.07 * view.size, min(head[1], y)),
         (0, -5),
         textcoords="offset points",
         ha="right",

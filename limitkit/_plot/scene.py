@@ -135,6 +135,7 @@ def _draw_layers(
                 f"φ = {layer.friction_angle:g}°{cohesion}",
                 (shape.bounds[2], bottom),
                 (-3, 3),
+                bbox={"facecolor": colour, "edgecolor": "none", "alpha": 0.8, "pad": 1},
                 textcoords="offset points",
                 ha="right",
                 fontsize=FONT_SIZE - 1,

@@ -17,7 +17,9 @@ from limitkit._types import Array
 Objective: TypeAlias = Callable[[Array], Array]
 
 _STEP = 1e-7  # of the differences, in the unit cube
+_WIDE_STEP = 1e-3  # of the second differences
 _GAIN = 1e-7  # a relative gain below this counts as none
+_RIVAL_ITERATIONS = 8  # enough for another hill to show whether it is the higher one
 _REJECTED = 1e6  # what the minimisers see for an inadmissible candidate, in units of the best value
 
 
@@ -38,13 +40,14 @@ class _Tracker:
         self._objective = objective
         self.point = np.full(dimension, 0.5)
         self.value = -np.inf
-        self.evaluations = 0
+        self.evaluations = self.batches = 0
 
     def __call__(self, points: Array) -> Array:
         with np.errstate(all="ignore"):
             values = self._objective(points)
         values = np.where(np.isfinite(values), values, -np.inf)
         self.evaluations += len(points)
+        self.batches += 1
         best = values.argmax()
         if values[best] > self.value:
             self.point, self.value = points[best].copy(), float(values[best])
@@ -74,22 +77,28 @@ def maximise(
     if dimension == 0:
         track(np.empty((1, 0)))
         return Optimum(track.point, track.value, 1, converged=True)
-    if len(starts):
-        track(np.array(starts))
-    rivals = _explore(track, starts, random) if explore else []
+    given = np.reshape(starts, (-1, dimension))
+    values = track(given) if len(given) else np.empty(0)
+    rivals = _explore(track, given, values, random) if explore else []
     if track.value == -np.inf:
         return Optimum(track.point, track.value, track.evaluations, converged=False)
-    for start in (track.point, *rivals):
-        _polish(track, start, iterations)
+    _polish(track, track.point, iterations)
+    for rival in rivals:
+        before = track.value
+        _polish(track, rival, _RIVAL_ITERATIONS)
+        if track.value - before > _GAIN * track.scale:
+            _polish(track, track.point, iterations)
     converged = _settle(track, random, iterations)
     return Optimum(track.point, track.value, track.evaluations, converged)
 
 
-def _explore(track: _Tracker, starts: Sequence[Array], random: np.random.Generator) -> list[Array]:
+def _explore(
+    track: _Tracker, points: Array, values: Array, random: np.random.Generator
+) -> list[Array]:
     """Search the whole cube. Returns the tops of other hills, which a polish may raise."""
     dimension = len(track.point)
     count = min(96 * dimension, 1024)
-    points, values = np.empty((0, dimension)), np.empty(0)
+    guess = [track.point] if track.value > -np.inf else []
     for _ in range(8):  # more rounds only while admissible candidates are scarce
         strata = random.permuted(np.tile(np.arange(count), (dimension, 1)), axis=1).T
         sample = (strata + random.random((count, dimension))) / count
@@ -99,7 +108,7 @@ def _explore(track: _Tracker, starts: Sequence[Array], random: np.random.Generat
     if track.value == -np.inf:
         return []
     order = np.argsort(-values, kind="stable")
-    rivals = _hilltops(points[order], values[order])[1:3]
+    rivals = guess + _hilltops(points[order], values[order])[:3]
     if dimension > 1:
         scale = track.scale
 
@@ -109,7 +118,7 @@ def _explore(track: _Tracker, starts: Sequence[Array], random: np.random.Generat
         differential_evolution(
             loss,
             Bounds(np.zeros(dimension), np.ones(dimension)),
-            init=np.vstack([*starts, *points[order[: min(8 * dimension, 80)]]]),
+            init=points[order[: min(8 * dimension, 80)]],
             maxiter=min(2 * dimension**2, 200),
             tol=1e-3,
             recombination=0.9,
@@ -118,7 +127,7 @@ def _explore(track: _Tracker, starts: Sequence[Array], random: np.random.Generat
             updating="deferred",
             rng=random,
         )
-    return rivals
+    return [rival for rival in rivals if np.abs(rival - track.point).max() > 0.05]
 
 
 def _hilltops(points: Array, values: Array) -> list[Array]:
@@ -130,30 +139,50 @@ def _hilltops(points: Array, values: Array) -> list[Array]:
     return list(good[~np.tril(near, -1).any(axis=1)])
 
 
+def _stencil(point: Array, steps: Array) -> Array:
+    """The point, then the point moved along each axis in turn."""
+    return np.vstack([point, point + np.diag(steps)])
+
+
+def _natural_units(track: _Tracker, start: Array) -> Array:
+    """The distance along each axis that makes the curvature one, as SLSQP first assumes it is."""
+    steps = np.where(start + 2 * _WIDE_STEP > 1, -_WIDE_STEP, _WIDE_STEP)
+    values = track(np.vstack([_stencil(start, steps), _stencil(start, 2 * steps)[1:]]))
+    with np.errstate(all="ignore"):
+        near, far = values[1:].reshape(2, -1)
+        curvature = np.abs(values[0] - 2 * near + far) / (track.scale * _WIDE_STEP**2)
+        units: Array = np.where(np.isfinite(curvature), curvature**-0.5, 0.05)
+    return np.clip(units, 1e-2, 1e2)
+
+
 def _polish(track: _Tracker, start: Array, iterations: int) -> None:
     """SLSQP, with each value and its gradient taken from one batch of differences."""
-    dimension, scale = len(start), track.scale
-    diagonal = np.arange(dimension)
+    scale, units = track.scale, _natural_units(track, start)
 
-    def loss(point: Array) -> tuple[float, Array]:
-        point = np.clip(point, 0.0, 1.0)
+    def loss(move: Any, /) -> tuple[float, Array]:
+        point = np.clip(start + move * units, 0.0, 1.0)
         steps = np.where(point + _STEP > 1, -_STEP, _STEP)
-        batch = np.tile(point, (dimension + 1, 1))
-        batch[diagonal + 1, diagonal] += steps
-        values = track(batch) / scale
+        values = track(_stencil(point, steps)) / scale
         if values[0] == -np.inf:
-            return _REJECTED, np.zeros(dimension)
+            return _REJECTED, np.zeros(len(start))
         rises = values[1:] - values[0]
         # A step off a cliff, or out of the admissible set, says nothing about the slope.
-        return -values[0], np.where(np.abs(rises) < 1e-3, -rises / steps, 0.0)
+        return -values[0], np.where(np.abs(rises) < 1e-3, -rises / steps, 0.0) * units
+
+    calls = track.batches
+
+    def stop_if_crawling(_: Any, /) -> None:
+        if track.batches - calls > 2 * iterations:
+            raise StopIteration
 
     minimize(
         loss,
-        start,
+        np.zeros(len(start)),
         jac=True,
         method="SLSQP",
-        bounds=[(0.0, 1.0)] * dimension,
-        options={"maxiter": iterations, "ftol": 1e-10},
+        bounds=Bounds(-start / units, (1 - start) / units),
+        callback=stop_if_crawling,
+        options={"maxiter": iterations, "ftol": 1e-9},
     )
 
 

@@ -1,0 +1,170 @@
+import math
+
+import numpy as np
+import pytest
+from helpers import (
+    FOOT,
+    POUND,
+    force_polygon_coefficient,
+    in_us_units,
+    random_sand_wall,
+    random_site,
+    rescaled,
+    sand_wall,
+    split_first_layer,
+)
+
+import limitkit as lk
+from limitkit._catalogue.references import read_quantity, shipped_references
+from limitkit._search.optimiser import maximise
+
+TRUE_VALUES = [
+    pytest.param(problem, reference, id=name)
+    for name, problem, reference in shipped_references()
+    if not reference.method
+]
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_wedge_is_coulomb_and_mononobe_okabe(seed):
+    problem = random_sand_wall(seed)
+    result = lk.solve(problem, "wedge")
+    assert result.coefficient == pytest.approx(force_polygon_coefficient(problem), rel=1e-6)
+
+
+def test_a_rising_wedge_is_not_called_a_bound():
+    result = lk.solve("endless-slope", "wedge")
+    assert result.kind == "estimate"
+    # The best admissible wedge slides horizontally, on a plane at φ, and is driven by kh alone.
+    weight = 360 * math.cos(math.pi / 6) * math.cos(math.radians(20)) / math.sin(math.radians(10))
+    assert result.details["kinematic_bound"] == pytest.approx(0.17 * weight, rel=1e-5)
+
+
+@pytest.mark.parametrize(("problem", "reference"), TRUE_VALUES)
+def test_no_mechanism_passes_a_true_value(problem, reference):
+    result = lk.solve(problem)
+    low, high = reference.interval
+    found = read_quantity(result, reference.quantity)
+    assert result.kind == "kinematic"
+    assert found <= high if problem.sense > 0 else found >= low
+    assert result.mechanism.work.residual < 1e-9
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_more_blocks_never_give_a_worse_bound(seed):
+    problem = random_site(seed)
+    bounds = [problem.sense * lk.solve(problem, "multiblock", blocks=n).value for n in (1, 2, 3, 5)]
+    assert bounds == sorted(bounds)
+    assert bounds[0] >= problem.sense * lk.solve(problem, "wedge").value - 1e-5 * abs(bounds[0])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_scaling_units_and_splitting_a_layer(seed):
+    problem = random_site(seed)
+    value = lk.solve(problem, "wedge").value
+    for other, factor in [
+        (rescaled(problem, 30, 0.01), 0.3),
+        (in_us_units(problem), FOOT / POUND),
+        (split_first_layer(problem), 1),
+    ]:
+        assert lk.solve(other, "wedge").value == pytest.approx(factor * value, rel=1e-6)
+
+
+def test_the_search_is_repeatable_and_no_slave_to_its_seed():
+    first, again, other = (
+        lk.solve("strip-footing-behind-wall", "multiblock", seed=seed) for seed in (3, 3, 4)
+    )
+    assert first == again
+    assert other.value == pytest.approx(first.value, rel=1e-6)
+
+
+def test_the_search_finds_a_narrow_peak_beside_a_broad_one_and_a_cliffs_edge():
+    def peaks(points):
+        broad = 1 - ((points - 0.3) ** 2).sum(axis=1)
+        return np.maximum(broad, 1.02 - 40 * ((points - 0.8) ** 2).sum(axis=1))
+
+    assert maximise(peaks, 2).value == pytest.approx(1.02)
+    cliff = maximise(lambda x: np.where(x[:, 0] < 0.6180, x[:, 0], np.nan), 1)
+    assert cliff.value == pytest.approx(0.6180, rel=1e-5)
+
+
+def test_a_base_that_bends_at_a_layer_is_nearly_rankine():
+    assert 0.995 * 92.42 < lk.solve("two-sands", "wedge").value <= 92.42
+
+
+def test_farzanehs_factors_rebuild_the_thrust():
+    problem = lk.load_problem("strip-footing-behind-wall").with_values({"layer.cohesion": 5})
+    result = lk.solve(problem, "multiblock")
+    factors = result.details
+    rebuilt = factors["F"] * 20 * 100 + factors["G"] * 200 * 10 - factors["R"] * 5 * 10
+    assert rebuilt == pytest.approx(result.thrust.resultant)
+    rankine = lk.solve(sand_wall(load=[{"type": "uniform", "pressure": 9}]), "multiblock").details
+    assert [rankine[name] for name in "FGR"] == pytest.approx([1 / 6, 1 / 3, 2 / 3**0.5], rel=1e-3)
+
+
+def test_the_fan_leaves_the_wall_above_a_strong_layer():
+    layers = [
+        {"unit_weight": 20, "friction_angle": 30, "thickness": 4},
+        {"unit_weight": 20, "friction_angle": 30, "cohesion": 200},
+    ]
+    result = lk.solve(sand_wall(layer=layers), "multiblock")
+    assert result.value == pytest.approx(20 * 16 / 6, rel=1e-5)
+    assert result.surface[0] == pytest.approx((0, -4), abs=1e-3)
+
+
+@pytest.mark.parametrize(("state", "coefficient"), [("active", 1 / 3), ("passive", 3)])
+def test_rotation_about_the_base_tends_to_rankines_moment(state, coefficient):
+    problem = sand_wall(state=state, wall__movement="rotation-base")
+    result = lk.solve(problem)
+    assert (result.method, result.quantity, result.thrust) == ("shear-zone", "moment", None)
+    assert 0 < problem.sense * (1 - result.value / (1000 * coefficient * 10 / 3)) < 0.03
+
+
+@pytest.mark.parametrize(("state", "coefficient"), [("active", 1 / 3), ("passive", 3)])
+def test_rotation_about_the_top_stays_on_its_side_of_rankines_field(state, coefficient):
+    problem = sand_wall(state=state, wall__movement="rotation-top")
+    result = lk.solve(problem)
+    assert result.method == "log-spiral"
+    assert 0 < problem.sense * (1 - result.value / (1000 * coefficient * 20 / 3)) < 0.35
+
+
+def test_a_curved_mechanism_exists_where_no_plane_wedge_does():
+    result = lk.solve(sand_wall(40, 40, state="passive", ground__slope=20))
+    assert result.method == "multiblock"
+    assert result.coefficient > 18.127  # the true value for level ground
+
+
+def test_a_cut_that_stands_gives_zero_and_says_so():
+    result = lk.solve(sand_wall(layer__cohesion=100))
+    assert result.thrust.resultant == 0
+    assert "stands by itself" in result.warnings[0]
+
+
+def test_soil_that_takes_tension_gives_the_uncracked_value():
+    problem = lk.load_problem("tension-crack").with_values({"tension": "allowed"})
+    assert lk.solve(problem, "wedge").value == pytest.approx(32.7, abs=0.05)
+
+
+def test_a_load_without_inertia_pushes_less():
+    def thrust(inertia):
+        load = {"type": "uniform", "pressure": 50, "inertia": inertia}
+        return lk.solve(sand_wall(load=[load], seismic__kh=0.2), "wedge").coefficient
+
+    unloaded = force_polygon_coefficient(sand_wall(seismic__kh=0.2))
+    assert thrust(True) == pytest.approx(1.5 * unloaded, rel=1e-6)
+    assert unloaded + 0.5 / 3 * 0.8 < thrust(False) < thrust(True)
+
+
+@pytest.mark.parametrize(
+    ("changes", "key", "limit"),
+    [
+        ({"ground__slope": 31}, "ground.slope", 30),
+        ({"seismic__kh": 0.6}, "seismic.kh", math.tan(math.pi / 6)),
+        ({"seismic__kh": 0.3, "water__depth": 0, "water__unit_weight": 10}, "seismic.kh", 0.28868),
+        ({"state": "passive", "ground__slope": -20, "seismic__kh": 0.2}, "seismic.kh", 0.17633),
+    ],
+)
+def test_no_finite_answer_gives_the_limit(changes, key, limit):
+    with pytest.raises(lk.NoFiniteAnswerError) as caught:
+        lk.solve(sand_wall(**changes))
+    assert caught.value.limit == {key: pytest.approx(limit, rel=1e-4)}
