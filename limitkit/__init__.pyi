@@ -22,6 +22,7 @@ from ._problem.loads import LineLoad as LineLoad
 from ._problem.loads import StripLoad as StripLoad
 from ._problem.loads import UniformLoad as UniformLoad
 from ._problem.reading import load_problem as load_problem
+from ._problem.schema import choice as choice
 from ._problem.section import Foundation as Foundation
 from ._problem.section import Section as Section
 from ._problem.shaft import Shaft as Shaft
@@ -41,4 +42,6 @@ from ._search.parameters import SearchOptions as SearchOptions
 from ._slices.element import Element as Element
 from ._slices.mechanism import SliceMechanism as SliceMechanism
 from ._slices.mechanism import SliceOptions as SliceOptions
+from ._stability.check import check as check
+from ._stability.record import Stability as Stability
 from ._version import __version__ as __version__

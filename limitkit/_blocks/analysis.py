@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from limitkit._blocks.forces import applied_forces
 from limitkit._blocks.interfaces import Arrangement, Piece, arrange

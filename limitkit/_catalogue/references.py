@@ -9,6 +9,8 @@ from limitkit._methods.solving import solve_with
 from limitkit._problem.reading import AnyProblem, load_problem, shipped_problems
 from limitkit._problem.reference import Reference
 from limitkit._results.result import Result
+from limitkit._stability.check import check_with
+from limitkit._stability.record import Stability
 
 
 @dataclass(frozen=True)
@@ -29,9 +31,9 @@ def shipped_references() -> Iterator[tuple[str, AnyProblem, Reference]]:
             yield name, problem.with_values(reference.set), reference
 
 
-def read_quantity(result: Result, quantity: str) -> float:
+def read_quantity(result: Result | Stability, quantity: str) -> float:
     """The number that a reference's ``quantity`` names."""
-    if quantity.startswith("pressure@") and result.pressure:
+    if quantity.startswith("pressure@") and isinstance(result, Result) and result.pressure:
         depth = quantity.removeprefix("pressure@")
         side = "above" if depth.endswith("-") else "below"
         return result.pressure.at(float(depth.rstrip("+-")), side)  # type: ignore[arg-type]
@@ -46,7 +48,11 @@ def read_quantity(result: Result, quantity: str) -> float:
 def check_reference(problem: AnyProblem, reference: Reference) -> Outcome:
     """Run the reference's method on ``problem``, already varied, and compare."""
     try:
-        result = solve_with(problem, reference.method, reference.options)
+        result: Result | Stability = (
+            check_with(problem, None, reference.options)
+            if reference.method == "check"
+            else solve_with(problem, reference.method, reference.options)
+        )
         found = read_quantity(result, reference.quantity)
     except LimitkitError as error:
         met = error.status == reference.status and reference.message in str(error)

@@ -15,6 +15,7 @@ from limitkit._version import FORMAT
 
 if TYPE_CHECKING:
     from limitkit._problem.reading import AnyProblem
+    from limitkit._results.record import Drawable
 
 File = Annotated[
     str, typer.Argument(metavar="FILE", help="A problem file, or the name of a shipped problem.")
@@ -60,6 +61,17 @@ def check_outputs(file: str, *others: Path | None, plot: Path | None = None) -> 
             raise InputError(f"will not write {path}: that name is for an input file")
     if len({path.resolve() for path in outputs}) < len(outputs):
         raise InputError("two outputs have the same name")
+
+
+def deliver(
+    answer: "Drawable", output: TextIO, *, plot: Path | None, save: Path | None, as_json: bool
+) -> None:
+    """Write the files that were asked for, then print the answer."""
+    if plot:
+        answer.save_plot(plot)
+    if save:
+        answer.save(save)
+    print(answer.to_json() if as_json else answer, file=output)
 
 
 @contextmanager

@@ -31,8 +31,4 @@ def solve(
         common.check_outputs(file, save, plot=plot)
         problem = common.read_problem(file, settings)
         result = solve_with(problem, method, parse_assignments(options, "--option"))
-        if plot:
-            result.save_plot(plot)
-        if save:
-            result.save(save)
-        print(result.to_json() if as_json else result, file=output)
+        common.deliver(result, output, plot=plot, save=save, as_json=as_json)

@@ -11,7 +11,7 @@ def draw_pressure(ax: Axes, diagram: PressureDiagram, view: View, units: str) ->
     """Draw the diagram in a side panel, level with a scene that shows ``view``."""
     levels = [-depth for depth in diagram.depth]
     ax.fill_betweenx(levels, diagram.horizontal, color=SLIP, alpha=0.15, lw=0)
-    ax.plot(diagram.horizontal, levels, color=SLIP, lw=1.3, label="on the wall")
+    ax.plot(diagram.horizontal, levels, color=SLIP, lw=1.3, label="wall, horizontal")
     ax.set_ylim(view.bottom, view.top)
     ax.set_xlim(left=min(0.0, *diagram.horizontal))
     ax.set_xlabel(f"horizontal pressure ({UNITS[units].pressure})", fontsize=FONT_SIZE)

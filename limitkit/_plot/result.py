@@ -25,7 +25,10 @@ def plot_result(result: Result, ax: Axes | None) -> Axes:
     ax = ax or new_axes()
     problem = result.problem
     blocks = result.mechanism.blocks if result.mechanism else ()
-    view = frame(problem, [*result.surface, *(p for block in blocks for p in block.outline)])
+    planar = result.slices.planar_surface if result.slices else ()
+    view = frame(
+        problem, [*result.surface, *planar, *(p for block in blocks for p in block.outline)]
+    )
     draw_scene(ax, problem, view)
     if result.mechanism and blocks:
         from limitkit._plot.blocks import draw_blocks, draw_hodograph

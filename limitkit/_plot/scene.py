@@ -65,7 +65,7 @@ def frame(problem: AnyProblem, points: Iterable[Point] = ()) -> View:
     levels = [_level(problem, x) for x in np.linspace(0, right, 50)]
     low, high = min(*ys, *levels), max(*ys, *levels)
     margin = max(high - low, right / 2.5)
-    left = min(*xs, 0.0) - (0.12 if isinstance(problem, FootingProblem) else 0.4) * margin
+    left = min(*xs, 0.0) - (0.12 if isinstance(problem, FootingProblem) else 0.45) * margin
     return View(left, right, low - 0.16 * margin, high + (0.22 if problem.load else 0.12) * margin)
 
 
@@ -88,8 +88,18 @@ def fill(ax: Axes, shape: shapely.Geometry, **style: Any) -> None:
             ax.fill(*part.exterior.xy, **style)
 
 
-def draw_scene(ax: Axes, problem: AnyProblem, view: View, *, soil: bool = True) -> None:
-    """Draw the problem and set the axes to ``view``. Without ``soil`` the layers are left blank."""
+def draw_scene(
+    ax: Axes,
+    problem: AnyProblem,
+    view: View,
+    *,
+    soil: bool = True,
+    section: shapely.Polygon | None = None,
+) -> None:
+    """Draw the problem and set the axes to ``view``.
+
+    Without ``soil`` the layers are left blank. A ``section`` takes the place of the wall's symbol.
+    """
     units = UNITS[problem.units]
     corners = problem.ground.points if isinstance(problem, Problem) else ()
     surface = [(x, _level(problem, x)) for x in (0, *(x for x, _ in corners if x < view.right))]
@@ -100,7 +110,12 @@ def draw_scene(ax: Axes, problem: AnyProblem, view: View, *, soil: bool = True) 
     visible = shapely.make_valid(ground) & shapely.box(view.left, view.bottom, view.right, view.top)
     _draw_layers(ax, problem, visible, view, filled=soil)
     ax.plot(*zip(*surface, strict=True), color=INK, lw=1.2, zorder=4)
-    _draw_structure(ax, problem, view)
+    if section:
+        under = shapely.box(view.left, view.bottom, heel[0], heel[1])
+        fill(ax, under, color=LAYER_COLOURS[0], lw=1, zorder=0)
+        fill(ax, section, facecolor=CONCRETE, edgecolor=INK, lw=1.0, zorder=4)
+    else:
+        _draw_structure(ax, problem, view)
     _draw_water(ax, problem, view)
     _draw_loads(ax, problem, view)
     ax.set(xlim=(view.left, view.right), ylim=(view.bottom, view.top), aspect="equal")

@@ -49,7 +49,7 @@ def between(low: float, high: float, *, exclusive: bool = False) -> BeforeValida
 
 
 def choice(*words: str) -> BeforeValidator:
-    """One of ``words``, whatever its letter case and stray spaces."""
+    """For an annotated field: one of ``words``, whatever its letter case and stray spaces."""
     spellings = {normal_key(word): word for word in words}
 
     def check(value: object) -> str:

@@ -4,15 +4,16 @@ from typing import ClassVar, Self
 
 from pydantic import model_validator
 
-from limitkit._problem.schema import Size, Table
+from limitkit._problem.schema import Distance, Size, Table
 from limitkit._problem.site import Site
 
 
 class Shaft(Table):
-    """A smooth vertical lining of circular plan."""
+    """A smooth circular lining. Without an inward ``displacement`` the soil is fully active."""
 
     radius: Size
     depth: Size
+    displacement: Distance | None = None
 
 
 class ShaftProblem(Site):
@@ -26,3 +27,8 @@ class ShaftProblem(Site):
     def _is_axisymmetric(self) -> Self:
         self._only_uniform_loads()
         return self
+
+    @property
+    def water_thrust(self) -> float:
+        """The water's force on the lining, per unit length of its circumference."""
+        return self._water_force(self.shaft.depth)

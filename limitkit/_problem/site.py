@@ -195,6 +195,10 @@ class Site(Table):
             assign(data, key, value)
         return self._parse(data)
 
+    def _water_force(self, depth: float) -> float:
+        head = max(depth - self.water.depth, 0.0) if self.water else 0.0
+        return self.water_unit_weight * head**2 / 2
+
     def _only_uniform_loads(self) -> None:
         for number, load in enumerate(self.load, start=1):
             if not isinstance(load, UniformLoad):

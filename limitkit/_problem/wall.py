@@ -145,8 +145,7 @@ class Problem(Site):
     @property
     def water_thrust(self) -> float:
         """The water's horizontal force on the wall, per unit length."""
-        head = max(self.wall.height - self.water.depth, 0.0) if self.water else 0.0
-        return self.water_unit_weight * head**2 / 2
+        return self._water_force(self.wall.height)
 
     @property
     def crack_depth(self) -> float:

@@ -1,8 +1,9 @@
 """The bases of everything that is saved as JSON."""
 
 import json
+from abc import abstractmethod
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -11,6 +12,9 @@ from limitkit._files import PathLike, read_text, write_whole
 from limitkit._problem.reading import parse_data
 from limitkit._problem.schema import explain
 from limitkit._version import FORMAT, __version__
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Record(BaseModel):
@@ -56,3 +60,17 @@ class Document(Record):
             return cls.model_validate(data)
         except ValidationError as error:
             raise InputError(f"{what}:\n{explain(error)}") from None
+
+
+class Drawable(Document):
+    """A document with a drawing."""
+
+    @abstractmethod
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw on ``ax``, or on a new figure, and return the Axes."""
+
+    def save_plot(self, path: PathLike) -> None:
+        """Write the drawing as PNG, SVG or PDF, by the path's ending."""
+        from limitkit._plot.figure import save_drawing
+
+        save_drawing(self.plot, path)

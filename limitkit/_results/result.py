@@ -11,7 +11,7 @@ from limitkit._errors import InputError, NotApplicableError
 from limitkit._files import PathLike
 from limitkit._problem.reading import StoredProblem
 from limitkit._results.blocks import BlockSolution
-from limitkit._results.record import Document, Record
+from limitkit._results.record import Drawable, Record
 from limitkit._results.search import SearchReport
 from limitkit._results.slices import SliceSolution
 from limitkit._types import Kind, Point, Quantity
@@ -72,7 +72,7 @@ class PressureDiagram(Record):
         return float(np.interp(depth, self.depth, self.horizontal))
 
 
-class Result(Document):
+class Result(Drawable):
     """One method's answer to one problem.
 
     ``value`` is the problem's ``quantity``: the horizontal thrust, the moment about a rotating
@@ -113,12 +113,6 @@ class Result(Document):
         from limitkit._plot.result import plot_result
 
         return plot_result(self, ax)
-
-    def save_plot(self, path: PathLike) -> None:
-        """Write the drawing as PNG, SVG or PDF, by the path's ending."""
-        from limitkit._plot.figure import save_drawing
-
-        save_drawing(self.plot, path)
 
     def __str__(self) -> str:
         from limitkit._results.text import describe

@@ -1,0 +1,44 @@
+"""Expressions that are linear in a slice's forces, so that a closure reads like its equations."""
+
+from typing import Any, Self
+
+ONE = "one"
+
+
+class Linear:
+    """A sum of named forces, each times a number or an array over (slice, candidate)."""
+
+    __array_ufunc__ = None  # so that array * expression comes here
+
+    def __init__(self, terms: dict[str, Any]) -> None:
+        self.terms = terms
+
+    def __add__(self, other: Any) -> Self:
+        terms = dict(self.terms)
+        for name, factor in (other.terms if isinstance(other, Linear) else {ONE: other}).items():
+            terms[name] = terms[name] + factor if name in terms else factor
+        return type(self)(terms)
+
+    def __mul__(self, scale: Any) -> Self:
+        if isinstance(scale, Linear):
+            raise TypeError("a closure must be linear: it cannot multiply two forces")
+        return type(self)({name: factor * scale for name, factor in self.terms.items()})
+
+    def __truediv__(self, scale: Any) -> Self:
+        return self * (1 / scale)
+
+    def __neg__(self) -> Self:
+        return self * -1.0
+
+    def __sub__(self, other: Any) -> Self:
+        return self + -other
+
+    def __rsub__(self, other: Any) -> Self:
+        return -self + other
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def evaluate(self, values: dict[str, Any]) -> Any:
+        """The expression's value, given that of every force in it."""
+        return sum(factor * values[name] for name, factor in self.terms.items())

@@ -1,0 +1,80 @@
+"""The curved surface of Shi, Gong & Zhang."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+import limitkit as lk
+
+_FLATTEST = 1.0  # degrees; a level side would make a slice endless
+
+
+class Shi(lk.SliceMechanism):
+    """Micro-elements that each have their own rupture angle, all chosen by the search.
+
+    Shi, Gong & Zhang (2016), "Earth pressure of layered soil on retaining structures", as
+    reviewed by Siddalingeshwara & Chatterjee. Each slice has an even vertical pressure and no
+    shear on its top and bottom, full friction on both sides, and is in moment equilibrium.
+
+    Equal angles give Coulomb's thrust. Free angles give no bound: the search passes the true
+    value, by more as slices are added.
+
+    Under shaking the slices by default pass down the shear that level ground would, which is zero
+    without it. With ``shear="none"``, as in the paper, each slice puts all its own inertia on its
+    two sides. The top of a passive wall must then pull, and active angles run to their limits.
+    """
+
+    class Options(lk.SliceOptions):
+        slices: Annotated[int, Field(ge=1, le=400, description="number of slices")] = 40
+        surface: Annotated[
+            Literal["curved", "planar"],
+            lk.choice("curved", "planar"),
+            Field(description="curved or planar"),
+        ] = "curved"
+        shear: Annotated[
+            Literal["free-field", "none"],
+            lk.choice("free-field", "none"),
+            Field(description="shear between slices from their inertia: free-field or none"),
+        ] = "free-field"
+
+    def closure(self, problem: lk.Problem, element: lk.Element) -> list[Any]:
+        """Sliding, moment equilibrium, and no shear between slices but that from shaking."""
+        literal = self.options.shear == "none"
+        traction = element.surface_shear if literal else element.free_field_shear
+        shear = element.shear_below - traction * element.width_below
+        return [element.slip_reserve, element.moment, shear]
+
+    def parameters(self, problem: lk.Problem) -> Mapping[str, Any]:
+        """One angle, or one for each slice from the top."""
+        if self.options.surface == "planar":
+            return super().parameters(problem)
+        # Steeper than the wall or its mirror image, the wall's stress changes sign or has a pole.
+        steepest = 90 - abs(problem.wall.batter) - _FLATTEST
+        # Flatter than this, an active slice would rest on its slip side without the wall.
+        cuts = self.cuts(problem)
+        resting = cuts.friction_angle - np.degrees(
+            np.arctan2(-cuts.body_force_x, -cuts.body_force_y)
+        )
+        flattest = np.clip(resting[:, 0] * (problem.sense > 0), _FLATTEST, steepest)
+        return {f"angle_{row + 1}": (low, steepest) for row, low in enumerate(flattest)}
+
+    def angles(self, problem: lk.Problem, depth: Any, **angles: Any) -> Any:
+        """The parameters themselves."""
+        return np.array(list(angles.values()))
+
+    def rejects_tension(self) -> bool:
+        """A plane's thrust follows from the whole wedge, whatever the stresses inside it."""
+        return bool(self.options.surface == "curved")
+
+    def starts(self, problem: lk.Problem, plane: float | None) -> Sequence[Mapping[str, float]]:
+        """The critical plane, and surfaces that bend from Rankine's angle to others at the heel."""
+        if self.options.surface == "planar":
+            return ()
+        cuts, names = self.cuts(problem), list(self.parameters(problem))
+        rankine = 45 + problem.sense * cuts.friction_angle[:, 0] / 2
+        share = cuts.middles[:, 0] / problem.wall.height
+        surfaces = [rankine + turn * share**power for turn in range(-40, 30, 5) for power in (0, 2)]
+        surfaces += [np.full(len(names), plane)] if plane else []
+        return [dict(zip(names, surface.tolist(), strict=True)) for surface in surfaces]
