@@ -44,4 +44,8 @@ from ._slices.mechanism import SliceMechanism as SliceMechanism
 from ._slices.mechanism import SliceOptions as SliceOptions
 from ._stability.check import check as check
 from ._stability.record import Stability as Stability
+from ._bounds.bracketing import bracket as bracket
+from ._results.bracket import Bracket as Bracket
+from ._verify.verify import Verification as Verification
+from ._verify.verify import verify as verify
 from ._version import __version__ as __version__

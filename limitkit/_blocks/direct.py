@@ -9,7 +9,7 @@ import shapely
 from limitkit._blocks.hodograph import ROUND_OFF, Field, Hodograph, Step
 from limitkit._blocks.surface_work import SurfaceWork
 from limitkit._blocks.topology import AIR, DRIVEN, SYMMETRY, TOLERANCE, Edge, Topology
-from limitkit._model.model import Model, Strength
+from limitkit._model.model import LEAST_CRACK_FRICTION, Model, Strength
 from limitkit._types import Array, Mask, Vectors
 
 
@@ -90,6 +90,11 @@ class DirectRoute:
         lengths = np.abs(tails[:, inner] - heads[:, inner])
         present = lengths > self._tolerance
         friction = np.fmax.reduce(np.where(present, self._friction, np.nan))
+        if self._model.crack_depth:
+            cracked = self._cracked_lengths(starts[inner], ends[inner], heads[:, inner], tails[:, inner])
+            lengths -= cracked
+            rough = np.maximum(friction, np.radians(LEAST_CRACK_FRICTION))
+            friction = np.where((cracked > self._tolerance).any(axis=0), rough, friction)
         field = self._hodograph.solve(starts[inner], ends[inner], friction, pivots)
 
         # Areas and their first moments follow from Green's theorem, edge by edge.
@@ -104,9 +109,8 @@ class DirectRoute:
             turning = x_moments * self._body_force.imag - y_moments * self._body_force.real
             power += (self._incidence @ turning.sum(axis=0) * field.spin[:-3]).sum(axis=0)
         power += self._surface(field, left.real, right.real)
-        power -= self._dissipation(
-            field, starts[inner], ends[inner], heads[:, inner], tails[:, inner], friction
-        )
+        middles = (heads[:, inner] + tails[:, inner]) / 2
+        power -= self._dissipation(field, starts[inner], ends[inner], middles, lengths, friction)
         valid = np.isfinite(power) & (self._incidence @ areas.sum(axis=0) > 0).all(axis=0)
         valid &= (right.real >= left.real).all(axis=0)
         if valid.any():
@@ -126,13 +130,20 @@ class DirectRoute:
             starts + chords * np.maximum(first, second),
         )
 
+    def _cracked_lengths(self, starts: Vectors, ends: Vectors, heads: Vectors, tails: Vectors) -> Array:
+        """How much of each edge, in each band, is a vertical crack in cohesive soil."""
+        tip = self._model.surface_level(starts.real) - self._model.crack_depth
+        vertical = self._in_soil & (np.abs((ends - starts).real) < self._tolerance)
+        above: Array = np.abs(np.maximum(tails.imag, tip) - np.maximum(heads.imag, tip))
+        return above * (vertical & (self._cohesion > 0))
+
     def _dissipation(
         self,
         field: Field,
         starts: Vectors,
         ends: Vectors,
-        heads: Vectors,
-        tails: Vectors,
+        middles: Vectors,
+        lengths: Array,
         friction: Array,
     ) -> Array:
         """The total dissipation, or infinity where the flow rule is broken."""
@@ -157,14 +168,9 @@ class DirectRoute:
         broken = (np.tan(friction) * slip - opening > slack).any(axis=0)
         total = np.zeros(len(broken))
         if self._cohesion.any():
-            lengths = np.abs(tails - heads)
-            if self._model.crack_depth:
-                tip = self._model.surface_level(starts.real) - self._model.crack_depth
-                cracked = np.abs(np.maximum(tails.imag, tip) - np.maximum(heads.imag, tip))
-                lengths -= cracked * (self._in_soil & (np.abs(chords.real) < self._tolerance))
             rates = slip
             if self._tension.any():
-                dilation = jump((heads + tails) / 2).imag
+                dilation = jump(middles).imag
                 closed = self._tension & (self._friction == 0)
                 broken |= (closed & (dilation > slack) & (lengths > self._tolerance)).any((0, 1))
                 rates = np.where(self._tension & ~closed, dilation / np.tan(self._friction), slip)

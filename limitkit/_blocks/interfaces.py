@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from limitkit._errors import MechanismError
-from limitkit._model.model import Model, Strength
+from limitkit._model.model import LEAST_CRACK_FRICTION, Model, Strength
 from limitkit._types import Vectors
 
 # Lengths below this share of the model's length are round-off. The batch route uses a smaller
@@ -199,6 +199,7 @@ def _through_soil(model: Model, start: complex, end: complex, left: int, right: 
             middle = (a + b).imag / 2
             strength = model.stratum_at(middle).strength
             crack = bool(middle > tip)
-            strength = replace(strength, cohesion=0.0) if crack else strength
+            if crack and strength.cohesion:
+                strength = Strength(max(strength.friction_angle, LEAST_CRACK_FRICTION), 0.0)
             pieces.append(Piece(a, b, left, right, strength, crack))
     return pieces

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from limitkit._model.model import Body, Boundary, Model, PointLoad, Pressure, Stratum, Strength
 from limitkit._problem.footing import FootingProblem
+from limitkit._problem.ground_failure import sliding_depth
 from limitkit._problem.loads import LineLoad, Load, StripLoad
 from limitkit._problem.site import Layer, Site
 from limitkit._problem.wall import Problem
@@ -26,6 +27,7 @@ def wall_model(problem: Problem, width: float | None, depth: float | None) -> Mo
     corners = [0.0, *(x for x, _ in ground.points if 0 < x < width), width]
     surface = tuple((x, float(ground.level(x))) for x in corners)
     depth = depth or _FAR * wall.height - min(y for _, y in surface)
+    depth = min(depth, sliding_depth(problem))
     gravity = (-problem.sense * problem.seismic.kh, problem.seismic.kv - 1)
     strata = _strata(problem, gravity)
 
@@ -69,7 +71,7 @@ def wall_model(problem: Problem, width: float | None, depth: float | None) -> Mo
     return Model(
         boundaries=(
             *_wall_face(problem),
-            Boundary(wall.heel, foot, "fixed"),
+            *[Boundary(wall.heel, foot, "fixed")] * (depth > wall.height),
             Boundary(foot, (width, -depth), "far"),
             Boundary((width, -depth), surface[-1], "far"),
             *reversed(top),

@@ -2,7 +2,7 @@
 
 import math
 
-from limitkit._problem.ground_failure import local_failures
+from limitkit._problem.ground_failure import local_failures, sliding_depth
 from limitkit._problem.loads import StripLoad
 from limitkit._problem.reading import AnyProblem
 from limitkit._problem.wall import Problem
@@ -14,8 +14,19 @@ def problem_warnings(problem: AnyProblem) -> list[str]:
     customary = "; a number for the wall is the customary one, which ignores this"
     return [
         *unit_slips(problem),
+        *deep_sliding(problem),
         *(failure + customary for failure in local_failures(problem)),
         *(_overloaded_strips(problem) if isinstance(problem, Problem) else ()),
+    ]
+
+
+def deep_sliding(problem: AnyProblem) -> list[str]:
+    """A warning, if shaking slides the ground somewhere under the heel."""
+    if math.isinf(depth := sliding_depth(problem)):
+        return []
+    return [
+        f"this shaking slides the ground on level planes below a depth of {depth:.3g}; failure "
+        "under the wall is out of scope, so the ground is taken as firm from there down"
     ]
 
 

@@ -1,6 +1,7 @@
 """Ground that fails whatever the wall does, where that can be shown without a search."""
 
 import math
+from collections.abc import Iterator
 from itertools import pairwise
 
 from limitkit._errors import NoFiniteAnswerError
@@ -60,27 +61,49 @@ def _slope_limit(problem: Problem, band: Band, slope: float) -> float:
     return math.tan(math.radians(spare)) * (1 - problem.seismic.kv) * buoyancy
 
 
-def _level_limit(problem: Problem) -> tuple[float, float]:
-    """The least kh that slides the far, level ground on a plane above the heel, and its depth."""
-    gravity = 1 - problem.seismic.kv
+def _far_planes(problem: Problem, floor: float) -> Iterator[tuple[float, float, float]]:
+    """At each band's top and bottom in the far, level ground: depth, mass above, and strength."""
     uniform = [load for load in problem.load if isinstance(load, UniformLoad)]
     mass = sum(load.pressure for load in uniform if load.inertia)
     stress = problem.surcharge - problem.seismic.kv * mass
-    surface = -problem.ground.points[-1][1] if problem.ground.points else 0.0
-    floor = max(problem.wall.height, surface + 1e-6 * problem.wall.height)
     above = _surface_band(problem, math.inf)._replace(top=-math.inf, bottom=0.0)
-    limits = [(math.inf, 0.0)]
     for band in (above, *problem.bands_to(floor)):
-        top = max(band.top, surface)
-        if band.bottom <= top:
-            continue
+        top = max(band.top, _far_surface_depth(problem))
         friction = math.tan(math.radians(band.layer.friction_angle))
-        for depth in (top, band.bottom):
+        for depth in (top, band.bottom) if top < band.bottom else ():
             mass += band.unit_weight * (depth - top)
-            stress += gravity * band.effective_unit_weight * (depth - top)
-            if mass > 0:
-                limits.append(((band.layer.cohesion + stress * friction) / mass, depth))
-    return min(limits)
+            stress += (1 - problem.seismic.kv) * band.effective_unit_weight * (depth - top)
+            yield depth, mass, band.layer.cohesion + stress * friction
+
+
+def _far_surface_depth(problem: Problem) -> float:
+    return -problem.ground.points[-1][1] if problem.ground.points else 0.0
+
+
+def _level_limit(problem: Problem) -> tuple[float, float]:
+    """The least kh that slides the far, level ground on a plane above the heel, and its depth."""
+    floor = max(problem.wall.height, _far_surface_depth(problem) + 1e-6 * problem.wall.height)
+    limits = [(strength / mass, depth) for depth, mass, strength in _far_planes(problem, floor) if mass]
+    return min(limits, default=(math.inf, 0.0))
+
+
+def sliding_depth(problem: AnyProblem) -> float:
+    """The depth under the heel below which shaking slides the level ground; else infinity.
+
+    That failure passes under the wall and is out of scope, so models end on firm ground there.
+    """
+    if not isinstance(problem, Problem) or not problem.seismic.kh or problem.ground.slope:
+        return math.inf
+    height = problem.wall.height
+    lowest = max((-y + 0.01 * height for _, y in problem.ground.points), default=0.0)
+    planes = [
+        (depth, strength - (problem.seismic.kh - _ROUND_OFF) * mass)
+        for depth, mass, strength in _far_planes(problem, 1e3 * height + lowest)
+    ]
+    for (upper, spare), (lower, left) in pairwise(planes):
+        if left < 0 <= spare:
+            return max(upper + (lower - upper) * spare / (spare - left), height, lowest)
+    return math.inf
 
 
 def local_failures(problem: AnyProblem) -> list[str]:

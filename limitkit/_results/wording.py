@@ -18,6 +18,14 @@ def figure(value: float, digits: int = 5) -> str:
     return f"{value:.{max(digits - 1 - magnitude, 0)}f}"
 
 
+def bound_figure(value: float, *, up: bool, digits: int = 5) -> str:
+    """As `figure`, but rounded up or down so that a bound stays one."""
+    if value == 0:
+        return "0"
+    unit = 10.0 ** min(math.floor(math.log10(abs(value))) + 1 - digits, 0)
+    return figure((math.ceil if up else math.floor)(value / unit) * unit, digits)
+
+
 def quantity_name(problem: AnyProblem) -> str:
     """What a bound on this problem bounds, in words."""
     if isinstance(problem, Problem) and problem.quantity == "moment":

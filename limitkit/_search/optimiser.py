@@ -175,7 +175,7 @@ def _polish(track: _Tracker, start: Array, iterations: int) -> None:
         if track.batches - calls > 2 * iterations:
             raise StopIteration
 
-    minimize(
+    minimize(  # type: ignore[call-overload]
         loss,
         np.zeros(len(start)),
         jac=True,

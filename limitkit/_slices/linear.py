@@ -1,6 +1,6 @@
 """Expressions that are linear in a slice's forces, so that a closure reads like its equations."""
 
-from typing import Any, Self
+from typing import Any
 
 ONE = "one"
 
@@ -13,28 +13,28 @@ class Linear:
     def __init__(self, terms: dict[str, Any]) -> None:
         self.terms = terms
 
-    def __add__(self, other: Any) -> Self:
+    def __add__(self, other: Any) -> "Linear":
         terms = dict(self.terms)
         for name, factor in (other.terms if isinstance(other, Linear) else {ONE: other}).items():
             terms[name] = terms[name] + factor if name in terms else factor
-        return type(self)(terms)
+        return Linear(terms)
 
-    def __mul__(self, scale: Any) -> Self:
+    def __mul__(self, scale: Any) -> "Linear":
         if isinstance(scale, Linear):
             raise TypeError("a closure must be linear: it cannot multiply two forces")
-        return type(self)({name: factor * scale for name, factor in self.terms.items()})
+        return Linear({name: factor * scale for name, factor in self.terms.items()})
 
-    def __truediv__(self, scale: Any) -> Self:
-        return self * (1 / scale)
+    def __truediv__(self, scale: Any) -> "Linear":
+        return self.__mul__(1 / scale)
 
-    def __neg__(self) -> Self:
+    def __neg__(self) -> "Linear":
         return self * -1.0
 
-    def __sub__(self, other: Any) -> Self:
-        return self + -other
+    def __sub__(self, other: Any) -> "Linear":
+        return self.__add__(-other)
 
-    def __rsub__(self, other: Any) -> Self:
-        return -self + other
+    def __rsub__(self, other: Any) -> "Linear":
+        return (-self).__add__(other)
 
     __radd__ = __add__
     __rmul__ = __mul__

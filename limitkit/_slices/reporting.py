@@ -39,14 +39,14 @@ def slice_fields(
             ("horizontal_shear", element.shear_above, element.width_above[:, 0]),
         ]
     }
-    face = np.column_stack([cuts.face, 0.0 - cuts.depths]).tolist()
+    face = [(x, y) for x, y in np.column_stack([cuts.face, 0.0 - cuts.depths]).tolist()]
     outer = surface[len(cuts) :: -1]
     slices = tuple(
         Slice(
             depth=cuts.middles[row, 0],
             angle=element.angle[row, 0],
             outline=tuple(
-                dict.fromkeys(map(tuple, [*face[row : row + 2], outer[row + 1], outer[row]]))
+                dict.fromkeys([*face[row : row + 2], outer[row + 1], outer[row]])
             ),
             **{name: values[row] for name, values in stresses.items()},
         )

@@ -54,7 +54,7 @@ def dubrova(
     z = domain.number("relative_depth", relative_depth, 0, 1)
     about_top = (0.0, phi)
     about_base = (phi, (domain.number("mobilisation", mobilisation, 0, 1) - 1) * phi)
-    modes = {
+    modes: dict[str, list[Any]] = {
         "rotation-top": [about_top],
         "rotation-base": [about_base],
         "translation": [about_top, about_base],
@@ -87,7 +87,7 @@ class Dubrova(Method):
         """The diagram for the problem's movement."""
         weight, friction, wall_friction = soil_of(problem)
         wall, mobilisation = problem.wall, self.options.mobilisation
-        keywords = dict(problem.seismic) | {"movement": wall.movement, "mobilisation": mobilisation}
+        keywords: dict[str, Any] = dict(problem.seismic) | {"movement": wall.movement, "mobilisation": mobilisation}
 
         def pressure(depth: Any) -> Any:
             shares = dubrova(depth / wall.height, friction, wall_friction, **keywords)

@@ -167,7 +167,7 @@ class Ismeik(Method):
         """The thrust always; its height and diagram where they exist."""
         weight, *frictions = soil_of(problem)
         height, angle, ratio = problem.wall.height, self._angle(problem), self.ratio(problem)
-        keywords = dict(problem.seismic) | {"angle": angle}
+        keywords: dict[str, Any] = dict(problem.seismic) | {"angle": angle}
         resultant = ismeik(*frictions, **keywords) * weight * height**2 / 2
         fields: dict[str, Any] = {}
         if reason := self.why_no_distribution(problem):

@@ -1,0 +1,125 @@
+"""The first mesh: the regions, cut by fans of rays and by slip lines that are known."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from limitkit._bounds.mesh import Mesh
+from limitkit._errors import SolverError
+from limitkit._model.model import Boundary, Model
+from limitkit._types import Point, Vectors
+
+_GRID = 2.0**-36  # nodes are rounded to this share of the model's length, so that lines meet
+_SNAP = 2e-3  # a slip line's corner this near a corner of the model moves onto it
+_RAY_SPACING = np.radians(7.0)
+_MOST_FANS = 12
+
+
+def first_mesh(model: Model, slip_lines: Sequence[Vectors] = ()) -> Mesh:
+    """Stresses jump and fan out at the ends of contacts and loads, so rays start there.
+
+    ``slip_lines`` are further polylines for edges to follow, in units of the model's length.
+    """
+    outlines = [_vectors(r.polygon.exterior.coords) / model.length for r in model.regions]
+    corners = _vectors([boundary.start for boundary in model.boundaries]) / model.length
+    features = np.concatenate([corners, *outlines])
+    segments = [np.array(pair) for line in slip_lines for pair in pairwise(_snapped(line, features))]
+    lines = [segment for segment in segments if segment[0] != segment[1]]
+    drawn = [np.array(pair) for outline in outlines for pair in pairwise(outline)] + lines
+    apexes = _apexes(model)
+    for apex, before, after, radius in apexes[:_MOST_FANS]:
+        lines += _fan(apex, before, after, radius, drawn)
+    soil = shapely.transform(model.soil, lambda points: points / model.length)
+    everything = [np.append(corners, corners[0]), *outlines, *lines]
+    noded = shapely.union_all([shapely.LineString(_xy(line)) for line in everything], grid_size=_GRID)
+    faces = shapely.get_parts(shapely.polygonize([noded]))
+    faces = faces[shapely.contains(soil, shapely.point_on_surface(faces))]
+    faces = faces[shapely.area(faces) > 4 * _GRID * shapely.length(faces)]
+    pieces = shapely.get_parts(shapely.constrained_delaunay_triangles(faces))
+    points = _vectors(shapely.get_coordinates(pieces)).reshape(-1, 4)[:, :3]
+    clockwise = ((points[:, 1] - points[:, 0]).conj() * (points[:, 2] - points[:, 0])).imag < 0
+    points[clockwise] = points[clockwise, ::-1]
+    nodes, triangles = np.unique(points, return_inverse=True)
+    centres = shapely.points(_xy(points.mean(axis=1) * model.length))
+    tree = shapely.STRtree([region.polygon for region in model.regions])
+    singular = np.abs(nodes[:, None] - corners).min(axis=1) < 1e-9
+    mesh = Mesh(nodes, triangles.reshape(-1, 3), tree.nearest(centres), singular)
+    outline = np.abs(mesh.chords[mesh.outer]).sum()
+    if not np.isclose(outline, soil.length, rtol=1e-7) or mesh.heights.min() < 1e-8:
+        raise SolverError("the soil could not be meshed: some of its lines nearly coincide")
+    return mesh
+
+
+def _vectors(points: object) -> Vectors:
+    vectors: Vectors = np.asarray(points, dtype=float) @ np.array([1, 1j])
+    return vectors
+
+
+def _xy(points: Vectors) -> np.ndarray:
+    return np.column_stack([points.real, points.imag])
+
+
+def _snapped(points: Vectors, features: Vectors) -> Vectors:
+    nearest = features[np.abs(points[:, None] - features).argmin(axis=1)]
+    return np.where(np.abs(points - nearest) < _SNAP, nearest, points)
+
+
+def _apexes(model: Model) -> list[tuple[complex, complex, complex, float]]:
+    """Each fan's apex, the boundary's directions into and out of it, and its radius.
+
+    Where the driven body meets the ground the field is nearly self-similar, so that fan's rays
+    run right across the soil, unless they would cut up the fans of local loads.
+    """
+
+    def chord(boundary: Boundary) -> complex:
+        return (complex(*boundary.end) - complex(*boundary.start)) / model.length
+
+    def traction(boundary: Boundary) -> Point | None:
+        x = (boundary.start[0] + boundary.end[0]) / 2
+        return next((p.traction for p in model.pressures if p.start < x < p.end), None)
+
+    fans = []
+    for before, after in pairwise([model.boundaries[-1], *model.boundaries]):
+        kinds = {before.kind, after.kind}
+        if kinds & {"far", "symmetry"}:
+            continue
+        if kinds == {"contact", "fixed"}:
+            radius = 0.15
+        elif before.body != after.body and 0 in (before.body, after.body):
+            radius = np.inf
+        elif before.body != after.body or (kinds == {"free"} and traction(before) != traction(after)):
+            radius = np.clip(2 * min(abs(chord(before)), abs(chord(after))), 0.1, 0.45)
+        else:
+            continue
+        fans.append((complex(*after.start) / model.length, chord(before), chord(after), radius))
+    fans.sort(key=lambda fan: -fan[3])
+    if any(boundary.body for boundary in model.boundaries) or len(fans) > 2:
+        fans[0] = (*fans[0][:3], 0.25)
+    return fans
+
+
+def _fan(
+    apex: complex, before: complex, after: complex, radius: float, drawn: list[Vectors]
+) -> list[Vectors]:
+    """Rays that fill the gaps between the lines already at the apex, and an arc round their ends."""
+    opening = np.angle(-before / after) % (2 * np.pi)
+    taken = [0.0, opening]
+    for line in drawn:
+        for near, far in (line, line[::-1]):
+            if abs(near - apex) < 1e-9 and 1e-6 < (angle := np.angle((far - apex) / after)) < opening:
+                taken.append(angle)
+    spacing = _RAY_SPACING * (1 if radius == np.inf else 2)
+    angles = [
+        angle
+        for low, high in pairwise(sorted(taken))
+        for angle in np.linspace(low, high, max(round((high - low) / spacing), 1) + 1)[1:-1]
+    ]
+    heading = after / abs(after) * min(radius, 1e3)
+    rays = [np.array([apex, apex + heading * np.exp(1j * angle)]) for angle in angles]
+    if radius == np.inf or not angles:
+        return rays
+    # The arc overshoots the boundary at both ends, so that it is sure to cross it.
+    ends = [apex + heading * np.exp(1j * angle) for angle in (-0.02, opening + 0.02)]
+    return [*rays, np.array([ends[0], *(ray[1] for ray in rays), ends[1]])]

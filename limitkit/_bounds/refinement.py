@@ -1,0 +1,191 @@
+"""The adaptive loop, which always holds the best bracket so far."""
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Annotated, TypeVar
+
+import numpy as np
+from pydantic import Field
+
+from limitkit._blocks.programme import collapse
+from limitkit._bounds.characteristics import Characteristics
+from limitkit._bounds.discretisation import Discretisation
+from limitkit._bounds.first_mesh import first_mesh
+from limitkit._bounds.indicators import gap_shares, largest, stiffness_shares
+from limitkit._bounds.kinematic import Flow
+from limitkit._bounds.static import Stresses
+from limitkit._bounds.mesh import Mesh
+from limitkit._bounds.proofs import Proof, Prover
+from limitkit._bounds.window import Window, enlarged, first_window
+from limitkit._errors import SolverError
+from limitkit._methods.method import Options
+from limitkit._problem.reading import PlaneProblem
+from limitkit._results.bracket import BracketStep, Stop, relative_gap
+from limitkit._results.fields import StressField, VelocityField
+from limitkit._results.result import Result
+from limitkit._types import Array, Indices, Vectors
+from limitkit._verify.verify import check_mechanism
+
+T = TypeVar("T")
+
+DEGREE = 2  # of the stresses; it reaches a given gap sooner than degree 1 does
+_MOST_ENLARGEMENTS = 5
+_MOST_FAILURES = 3  # meshes in a row on which the solver gives nothing to go by
+
+
+class BracketOptions(Options):
+    """When to stop, and which cone solver to use."""
+
+    gap: Annotated[float, Field(ge=1e-5, le=2)] = 0.01
+    time_limit: Annotated[float, Field(gt=0, le=86_400)] = 120.0
+    max_triangles: Annotated[int, Field(ge=1, le=200_000)] = 20_000
+    solver: str = "CLARABEL"
+
+
+class Refinement:
+    """Whenever `run` is interrupted, what has been proved is still here."""
+
+    def __init__(
+        self,
+        problem: PlaneProblem,
+        options: BracketOptions,
+        progress: Callable[[BracketStep], object] | None = None,
+    ) -> None:
+        self.problem, self.options, self._progress = problem, options, progress
+        self._start = time.monotonic()
+        self._deadline = self._start + options.time_limit
+        self.mechanism: Result | None = None
+        self._from_blocks: list[float] = []
+        self.static: Proof[StressField] | None = None
+        self.kinematic: Proof[VelocityField] | None = None
+        self.window: Window | None = None
+        self.confined = False  # whether the mechanism still reaches the window's edge
+        self.history: list[BracketStep] = []
+
+    def ends(self) -> tuple[float | None, float | None]:
+        """The low and the high bound."""
+        sense = self.problem.sense
+        mechanisms = self._from_blocks + ([self.kinematic.value] if self.kinematic else [])
+        unsafe = max(mechanisms, key=lambda value: sense * value, default=None)
+        safe = self.static.value if self.static else None
+        return (unsafe, safe) if sense > 0 else (safe, unsafe)
+
+    def run(self, mechanism: Result | None) -> Stop:
+        """Refine until the gap or a limit is reached, starting again if the window is too small."""
+        if mechanism:
+            self.mechanism, self._from_blocks = mechanism, [check_mechanism(self.problem, mechanism)]
+        self.window = first_window(self.problem, mechanism)
+        enlargements = 0
+        while (stop := self._refine(self.window, may_grow=enlargements < _MOST_ENLARGEMENTS)) is None:
+            enlargements += 1
+        return stop
+
+    def prover(self, window: Window, mesh: Mesh) -> Prover:
+        """For one mesh of a window."""
+        grid = Discretisation(self.problem.model(*window), mesh, DEGREE)
+        return Prover(self.problem, window, grid, self.options.solver, self._deadline)
+
+    def _refine(self, window: Window, *, may_grow: bool) -> Stop | None:
+        """None means that the window has grown, and the work must start again."""
+        mesh, failures, pace = self._aligned_mesh(window), 0, 0.0
+        while True:
+            if len(mesh) > self.options.max_triangles:
+                return "size limit"
+            began = time.monotonic()
+            if began + pace * len(mesh) >= self._deadline:
+                return "time limit"
+            prover = self.prover(window, mesh)
+            running = _in_background(prover.static), _in_background(prover.kinematic)
+            static, kinematic = running[0].result(), running[1].result()
+            if kinematic.status != "solved" and static.status != "solved" and prover.ground_fails():
+                raise collapse(prover.grid.model)
+            self._keep(None, kinematic.proof)
+            if kinematic.proof and kinematic.raw:
+                wanted = enlarged(self.problem, window, prover.grid, kinematic.raw)
+                self.confined = wanted != window
+                if self.confined and may_grow:
+                    self.window, self.static = wanted, None  # that field leant on the boundary
+                    return None
+            self._keep(static.proof, None)
+            self._record(len(mesh))
+            gap = relative_gap(*self.ends())
+            if gap is not None and gap <= self.options.gap and kinematic.proof:
+                return "gap reached"
+
+            pace = (time.monotonic() - began) / len(mesh)
+            chosen = _to_refine(prover, static.raw, kinematic.raw)
+            failures = failures + 1 if chosen is None else 0
+            if failures >= _MOST_FAILURES:
+                return "solver trouble"
+            mesh = mesh.refined(largest(mesh.areas, 0.5) if chosen is None else chosen)
+
+    def _aligned_mesh(self, window: Window) -> Mesh:
+        """Fans, and the slip lines that the blocks and a first static field point to."""
+        model = self.problem.model(*window)
+        fans = first_mesh(model)
+        if len(fans) > self.options.max_triangles:
+            return fans
+        prover = self.prover(window, fans)
+        static = _in_background(prover.static).result()
+        self._keep(static.proof, None)
+        self.confined = static.proof is not None  # until a mechanism shows otherwise
+        self._record(len(fans))
+        solution = self.mechanism.mechanism if self.mechanism else None
+        if not self.mechanism or not solution or not self.mechanism.surface:
+            return fans
+        lines: list[Vectors] = []
+        outer = np.array(self.mechanism.surface) @ np.array([1, 1j]) / model.length
+        if static.raw is not None and model.copies == 1:
+            lines += Characteristics(prover.grid, static.raw.values).net(outer[0], outer[1] - outer[0])
+        if (not lines or self.problem.strips) and len(solution.interfaces) < 150:
+            soil = {"still ground", *(block.name for block in solution.blocks)}
+            lines += [
+                np.array([complex(*piece.start), complex(*piece.end)]) / model.length
+                for piece in solution.interfaces
+                if soil.issuperset(piece.between)
+            ]
+        try:
+            aligned = first_mesh(model, lines)
+        except SolverError:
+            return fans
+        return aligned if len(aligned) <= self.options.max_triangles else fans
+
+    def _keep(self, static: Proof[StressField] | None, kinematic: Proof[VelocityField] | None) -> None:
+        sense = self.problem.sense
+        if static and (not self.static or sense * static.value < sense * self.static.value):
+            self.static = static
+        if kinematic and (not self.kinematic or sense * kinematic.value > sense * self.kinematic.value):
+            self.kinematic = kinematic
+
+    def _record(self, triangles: int) -> None:
+        low, high = self.ends()
+        seconds = time.monotonic() - self._start
+        self.history.append(BracketStep(triangles=triangles, low=low, high=high, seconds=seconds))
+        if self._progress:
+            self._progress(self.history[-1])
+
+
+def _to_refine(prover: Prover, stresses: Stresses | None, flow: Flow | None) -> Indices | None:
+    if stresses is None:
+        blame = _in_background(prover.weak_spots).result()
+        return None if blame is None else largest(blame, 0.8)
+    if flow is None:
+        return None
+    shares = gap_shares(prover.grid, stresses.values, flow)
+    return np.union1d(largest(shares, 0.7), largest(stiffness_shares(stresses), 0.5))
+
+
+def _in_background(work: Callable[[], T]) -> Future[T]:
+    """The solver frees the interpreter, so two run side by side and Ctrl-C is heard at once."""
+    future: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future
