@@ -4,6 +4,9 @@ from ._blocks.mechanism import BlockMechanism as BlockMechanism
 from ._blocks.mechanism import analyse_blocks as analyse_blocks
 from ._blocks.outlines import Block as Block
 from ._blocks.refraction import slip_line as slip_line
+from ._bounds.bracketing import bracket as bracket
+from ._catalogue.validation import Validation as Validation
+from ._catalogue.validation import validate as validate
 from ._errors import InputError as InputError
 from ._errors import LimitkitError as LimitkitError
 from ._errors import MechanismError as MechanismError
@@ -32,7 +35,9 @@ from ._problem.site import Water as Water
 from ._problem.wall import Problem as Problem
 from ._problem.wall import Seismic as Seismic
 from ._problem.wall import Wall as Wall
+from ._report.page import report as report
 from ._results.blocks import BlockSolution as BlockSolution
+from ._results.bracket import Bracket as Bracket
 from ._results.result import PressureDiagram as PressureDiagram
 from ._results.result import Result as Result
 from ._results.result import Thrust as Thrust
@@ -44,8 +49,12 @@ from ._slices.mechanism import SliceMechanism as SliceMechanism
 from ._slices.mechanism import SliceOptions as SliceOptions
 from ._stability.check import check as check
 from ._stability.record import Stability as Stability
-from ._bounds.bracketing import bracket as bracket
-from ._results.bracket import Bracket as Bracket
+from ._studies.comparison import Comparison as Comparison
+from ._studies.comparison import compare as compare
+from ._studies.derived import effective_distance as effective_distance
+from ._studies.derived import yield_acceleration as yield_acceleration
+from ._studies.sweeping import Sweep as Sweep
+from ._studies.sweeping import sweep as sweep
 from ._verify.verify import Verification as Verification
 from ._verify.verify import verify as verify
 from ._version import __version__ as __version__

@@ -19,6 +19,10 @@ class InputError(LimitkitError, ValueError):
     exit_status = 2
 
 
+class UnknownKeyError(InputError):
+    """A key does not exist, whatever its value."""
+
+
 class MechanismError(InputError):
     """A mechanism is not admissible. The message names the block or interface at fault."""
 

@@ -3,8 +3,10 @@
 import codecs
 import os
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeAlias
+from typing import BinaryIO, TypeAlias
 
 from limitkit._errors import InputError
 
@@ -51,15 +53,25 @@ def _decode(raw: bytes) -> str:
         return raw.decode("cp1252")
 
 
-def write_whole(path: PathLike, content: str | bytes) -> None:
-    """Replace ``path`` in one step, so that a failure leaves the old file or none."""
-    target = Path(path)
+@contextmanager
+def replacing(path: PathLike) -> Iterator[BinaryIO]:
+    """A stream that replaces ``path`` in one step, so a failure leaves the old file or none."""
+    target = Path(path).resolve()
+    if target.exists() and not target.is_file():
+        raise InputError(f"cannot write {path}: it is not an ordinary file")
     draft = target.parent / f".{uuid.uuid4().hex}.part"
     try:
-        draft.write_bytes(content.encode() if isinstance(content, str) else content)
+        with draft.open("wb") as stream:
+            yield stream
         draft.replace(target)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def write_whole(path: PathLike, content: str | bytes) -> None:
+    """Write a file whole or not at all."""
+    with replacing(path) as stream:
+        stream.write(content.encode() if isinstance(content, str) else content)

@@ -20,3 +20,18 @@ UNITS = {
     "SI": Units("m", "kN/m", "kN·m/m", "kPa", "kN/m³", 9.81, (5.0, 30.0)),
     "US": Units("ft", "lb/ft", "lb·ft/ft", "psf", "pcf", 62.4, (32.0, 190.0)),
 }
+
+
+def key_unit(key: str, system: str) -> str:
+    """The unit of a dotted key of a problem or a result; empty if it has none."""
+    units, name = UNITS[system], key.rpartition(".")[2]
+    lengths = "height thickness distance width depth radius displacement points embedment"
+    names = {
+        units.length: f"{lengths} stem base heel toe eccentricity",
+        units.pressure: "cohesion adhesion base_adhesion pressure",
+        units.unit_weight: "unit_weight saturated_unit_weight",
+        units.force: "force horizontal vertical resultant water_thrust",
+        units.moment: "moment",
+        "°": "friction_angle wall_friction_angle base_friction_angle batter slope",
+    }
+    return next((unit for unit, words in names.items() if name in words.split()), "")

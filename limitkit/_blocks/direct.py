@@ -91,7 +91,9 @@ class DirectRoute:
         present = lengths > self._tolerance
         friction = np.fmax.reduce(np.where(present, self._friction, np.nan))
         if self._model.crack_depth:
-            cracked = self._cracked_lengths(starts[inner], ends[inner], heads[:, inner], tails[:, inner])
+            cracked = self._cracked_lengths(
+                starts[inner], ends[inner], heads[:, inner], tails[:, inner]
+            )
             lengths -= cracked
             rough = np.maximum(friction, np.radians(LEAST_CRACK_FRICTION))
             friction = np.where((cracked > self._tolerance).any(axis=0), rough, friction)
@@ -130,12 +132,15 @@ class DirectRoute:
             starts + chords * np.maximum(first, second),
         )
 
-    def _cracked_lengths(self, starts: Vectors, ends: Vectors, heads: Vectors, tails: Vectors) -> Array:
+    def _cracked_lengths(
+        self, starts: Vectors, ends: Vectors, heads: Vectors, tails: Vectors
+    ) -> Array:
         """How much of each edge, in each band, is a vertical crack in cohesive soil."""
         tip = self._model.surface_level(starts.real) - self._model.crack_depth
         vertical = self._in_soil & (np.abs((ends - starts).real) < self._tolerance)
-        above: Array = np.abs(np.maximum(tails.imag, tip) - np.maximum(heads.imag, tip))
-        return above * (vertical & (self._cohesion > 0))
+        above = np.abs(np.maximum(tails.imag, tip) - np.maximum(heads.imag, tip))
+        cracked: Array = above * (vertical & (self._cohesion > 0))
+        return cracked
 
     def _dissipation(
         self,

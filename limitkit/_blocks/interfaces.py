@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -91,7 +91,7 @@ def _check_placement(model: Model, polygons: list[shapely.Polygon]) -> None:
     shapes = np.array(polygons)
     mended = shapely.make_valid(shapes, method="structure")
     areas = shapely.area(mended)
-    slack = _AREA_TOLERANCE * areas.sum()
+    slack = _AREA_TOLERANCE * areas.sum() + TOLERANCE * model.length * shapely.length(shapes).sum()
     outside = shapely.area(shapely.difference(mended, model.soil))
     for index, polygon in enumerate(polygons):
         if abs(polygon.area - areas[index]) > slack:

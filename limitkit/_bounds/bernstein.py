@@ -16,7 +16,9 @@ from limitkit._types import Array, Indices
 @cache
 def exponents(degree: int) -> list[tuple[int, ...]]:
     """Those of each control point."""
-    return [(i, j, degree - i - j) for i in range(degree, -1, -1) for j in range(degree - i, -1, -1)]
+    return [
+        (i, j, degree - i - j) for i in range(degree, -1, -1) for j in range(degree - i, -1, -1)
+    ]
 
 
 @cache
@@ -32,7 +34,10 @@ def raised(degree: int) -> Indices:
     """For each control point of a derivative, the three of the polynomial that make it."""
     return np.array(
         [
-            [exponents(degree).index(tuple((power + step).tolist())) for step in np.eye(3, dtype=int)]
+            [
+                exponents(degree).index(tuple((power + step).tolist()))
+                for step in np.eye(3, dtype=int)
+            ]
             for power in np.array(exponents(degree - 1))
         ]
     )
@@ -55,7 +60,10 @@ def side_products(first: int, second: int) -> Array:
     total = first + second
     return np.array(
         [
-            [comb(first, i) * comb(second, j) / comb(total, i + j) / (total + 1) for j in range(second + 1)]
+            [
+                comb(first, i) * comb(second, j) / comb(total, i + j) / (total + 1)
+                for j in range(second + 1)
+            ]
             for i in range(first + 1)
         ]
     )

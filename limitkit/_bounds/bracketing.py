@@ -7,7 +7,7 @@ from typing import Any
 from limitkit._bounds.cone_programme import solver_name
 from limitkit._bounds.refinement import BracketOptions, Refinement
 from limitkit._bounds.window import left_out
-from limitkit._errors import NoFiniteAnswerError, NotApplicableError, SolverError
+from limitkit._errors import MechanismError, NoFiniteAnswerError, NotApplicableError, SolverError
 from limitkit._methods.solving import solve
 from limitkit._problem.cautions import deep_sliding, unit_slips
 from limitkit._problem.ground_failure import local_failures, require_standing_ground
@@ -17,7 +17,11 @@ from limitkit._problem.wall import Problem
 from limitkit._results.bracket import Bracket, BracketStep, Stop, relative_gap
 from limitkit._results.result import Result
 
-_FAMILIES = {"translation": "multiblock", "rotation-base": "shear-zone", "rotation-top": "log-spiral"}
+_FAMILIES = {
+    "translation": "multiblock",
+    "rotation-base": "shear-zone",
+    "rotation-top": "log-spiral",
+}
 
 
 def bracket(
@@ -55,7 +59,9 @@ def bracket(
     refinement = Refinement(loaded, limits, progress)
     try:
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Solution may be inaccurate")  # every field is checked
+            warnings.filterwarnings(
+                "ignore", "Solution may be inaccurate"
+            )  # every field is checked
             stop = refinement.run(best_blocks(loaded))
     except KeyboardInterrupt:
         stop = "interrupted"
@@ -67,7 +73,7 @@ def best_blocks(problem: PlaneProblem) -> Result | None:
     family = _FAMILIES[problem.wall.movement] if isinstance(problem, Problem) else "prandtl"
     try:
         return solve(problem, family)
-    except (NotApplicableError, SolverError):
+    except (NotApplicableError, MechanismError, SolverError):
         return None
 
 
@@ -81,7 +87,9 @@ def _report(refinement: Refinement, stop: Stop) -> Bracket:
     gap, notes = relative_gap(low, high), []
     if stop != "gap reached":
         reached = "with one bound only" if gap is None else f"at a gap of {gap:.2%}"
-        notes.append(f"stopped early ({stop}) {reached}; {refinement.options.gap:.2%} was asked for")
+        notes.append(
+            f"stopped early ({stop}) {reached}; {refinement.options.gap:.2%} was asked for"
+        )
     if static is None and refinement.history:
         notes.append(
             "no mesh so far carries an admissible stress field, which proves nothing; the ground "

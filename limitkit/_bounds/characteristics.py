@@ -33,7 +33,9 @@ class Characteristics:
         self._centres = grid.mesh.nodes[grid.mesh.triangles].mean(axis=1)
         self._deviators = (stress[..., 1] - stress[..., 0]) / 2 - 1j * stress[..., 2]
         self._powers = np.array(bernstein.exponents(grid.degree))
-        self._ways = np.array([math.factorial(grid.degree) / math.prod(map(math.factorial, p)) for p in self._powers])
+        self._ways = np.array(
+            [math.factorial(grid.degree) / math.prod(map(math.factorial, p)) for p in self._powers]
+        )
 
     def _directions(self, point: complex) -> list[complex]:
         """The four directions at a point, with the two families in turn; none outside the soil."""
@@ -44,7 +46,9 @@ class Characteristics:
         basis = self._ways * (np.maximum(shares[triangle], 0) ** self._powers).prod(axis=1)
         major = cmath.phase(basis @ self._deviators[triangle]) / 2
         spread = math.pi / 4 - self._angle[triangle] / 2
-        return [sign * cmath.exp(1j * (major + side * spread)) for sign in (1, -1) for side in (1, -1)]
+        return [
+            sign * cmath.exp(1j * (major + side * spread)) for sign in (1, -1) for side in (1, -1)
+        ]
 
     def _stride(self, point: complex, heading: complex, step: float) -> tuple[complex, bool]:
         """One step, or the move to the next layer boundary if that is about as near."""
@@ -52,7 +56,9 @@ class Characteristics:
         nearest = ahead[ahead > 1e-9].min(initial=np.inf)
         return (heading * nearest, True) if nearest < 1.5 * step else (heading * step, False)
 
-    def _trace(self, start: complex, heading: complex, tolerance: float, *, across: bool) -> Vectors:
+    def _trace(
+        self, start: complex, heading: complex, tolerance: float, *, across: bool
+    ) -> Vectors:
         """From ``start`` until just outside the soil, simplified, with a corner on each boundary.
 
         It follows the family nearest to ``heading``, or with ``across`` the other one, leftward.
@@ -71,7 +77,9 @@ class Characteristics:
             runs[-1].append(point)
             runs += [[point]] * on_boundary
         runs[-1].append(point + 2 * step * heading)
-        lines = [shapely.LineString([(z.real, z.imag) for z in run]).simplify(tolerance) for run in runs]
+        lines = [
+            shapely.LineString([(z.real, z.imag) for z in run]).simplify(tolerance) for run in runs
+        ]
         corners = [complex(x, y) for line in lines for x, y in line.coords[1:]]
         return self._cracked(np.array([start, *corners]))
 
@@ -91,10 +99,14 @@ class Characteristics:
     def net(self, start: complex, heading: complex) -> list[Vectors]:
         """The slip line from ``start``, and from each of its corners one of the other family."""
         tolerance = _TOLERANCE
-        while len(outer := self._trace(start, heading, tolerance, across=False)) > _MOST_CORNERS + len(self._levels):
+        while len(
+            outer := self._trace(start, heading, tolerance, across=False)
+        ) > _MOST_CORNERS + len(self._levels):
             tolerance *= 2
         return [outer] + [
-            self._trace(outer[corner], outer[corner] - outer[corner - 1], 4 * tolerance, across=True)
+            self._trace(
+                outer[corner], outer[corner] - outer[corner - 1], 4 * tolerance, across=True
+            )
             for corner in range(1, min(len(outer) - 1, 2 * _MOST_CORNERS))
             if outer[corner] != outer[corner - 1]
         ]

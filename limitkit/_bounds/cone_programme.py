@@ -1,5 +1,6 @@
 """Second-order cone programmes: the only module that talks to cvxpy and its solvers."""
 
+import importlib
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -31,7 +32,9 @@ class Solution(NamedTuple):
 
 def scaled(factors: Any, rows: Matrix) -> Matrix:
     """Each row times its own factor."""
-    return sparse.diags_array(np.broadcast_to(np.ravel(factors), rows.shape[:1]).astype(float)) @ rows
+    return (
+        sparse.diags_array(np.broadcast_to(np.ravel(factors), rows.shape[:1]).astype(float)) @ rows
+    )
 
 
 class ConeProgramme:
@@ -49,7 +52,9 @@ class ConeProgramme:
         rows = np.flatnonzero(wanted)
         columns = self.size + np.arange(len(rows))
         self.size += len(rows)
-        return sparse.csr_array((np.ones(len(rows)), (rows, columns)), (np.size(wanted), self._capacity))
+        return sparse.csr_array(
+            (np.ones(len(rows)), (rows, columns)), (np.size(wanted), self._capacity)
+        )
 
     def add_cost(self, weights: Any, rows: Matrix) -> None:
         """Add the weighted sum of some rows to the cost."""
@@ -87,7 +92,7 @@ class ConeProgramme:
 
     def solve(self, solver: str, seconds: float, *, careful: bool = False) -> Solution:
         """A ``careful`` solve is slower, and is for when a quick one fails its check."""
-        import cvxpy as cp
+        cp: Any = importlib.import_module("cvxpy")
 
         assert self._cones is not None
         x = cp.Variable(self.size)
@@ -129,10 +134,15 @@ def solver_name(name: str) -> str:
     """The name as cvxpy spells it, if such a cone solver is installed."""
     if name.strip().upper() == "CLARABEL":
         return "CLARABEL"
-    from cvxpy.constraints import SOC
+    from cvxpy.constraints.second_order import SOC
     from cvxpy.reductions.solvers.defines import INSTALLED_CONIC_SOLVERS, SOLVER_MAP_CONIC
 
-    usable = [s for s in INSTALLED_CONIC_SOLVERS if SOC in SOLVER_MAP_CONIC[s].SUPPORTED_CONSTRAINTS]
-    if name.strip().upper() not in usable:
-        raise InputError(f"solver = {name!r}: is not an installed cone solver; {suggestion(name.upper(), usable)}")
-    return name.strip().upper()
+    wanted = name.strip().upper()
+    usable = [
+        solver
+        for solver in INSTALLED_CONIC_SOLVERS
+        if any(issubclass(kind, SOC) for kind in SOLVER_MAP_CONIC[solver].SUPPORTED_CONSTRAINTS)
+    ]
+    if wanted not in usable:
+        raise InputError(f"solver = {name!r}: is not installed; {suggestion(wanted, usable)}")
+    return wanted

@@ -8,7 +8,6 @@ from scipy import sparse
 
 from limitkit._bounds import bernstein
 from limitkit._bounds.cone_programme import Matrix
-
 from limitkit._bounds.mesh import Mesh
 from limitkit._model.model import LEAST_CRACK_FRICTION, Model, Strength
 from limitkit._types import Array, Indices, Mask, Vectors
@@ -47,7 +46,9 @@ class Discretisation:
         self._kinds = np.array([boundary.kind for boundary in model.boundaries])[touched]
         contact = touched[self._kinds == "contact"]
         self.contact_body: Indices = np.array([b.body or 0 for b in model.boundaries])[contact]
-        self.contact = self._strengths([b.strength or Strength(0, 0) for b in model.boundaries]).at(contact)
+        self.contact = self._strengths([b.strength or Strength(0, 0) for b in model.boundaries]).at(
+            contact
+        )
 
         free = self.sides("free")
         x, chords = middles.real[self._kinds == "free"], mesh.chords[free]
@@ -58,7 +59,9 @@ class Discretisation:
 
         force_unit = model.stress * model.length
         self.centres: Vectors = np.array([complex(*b.centre) for b in model.bodies]) / model.length
-        self.body_loads: Array = np.array([(*b.force, b.moment / model.length) for b in model.bodies]) / force_unit
+        self.body_loads: Array = (
+            np.array([(*b.force, b.moment / model.length) for b in model.bodies]) / force_unit
+        )
         motion = np.array(model.bodies[0].motion) * [1, 1, model.length]
         self.speed = float(np.abs(motion).max())
         self.motion: Array = motion / self.speed
@@ -96,7 +99,9 @@ class Discretisation:
     def along(self, sides: Indices, degree: int) -> Vectors:
         """The places of the control points along each side."""
         starts = self.mesh.nodes[self.mesh.side_nodes[sides, 0]]
-        places: Vectors = starts[:, None] + self.mesh.chords[sides, None] * np.linspace(0, 1, degree + 1)
+        places: Vectors = starts[:, None] + self.mesh.chords[sides, None] * np.linspace(
+            0, 1, degree + 1
+        )
         return places
 
     def normals(self, sides: Indices) -> Vectors:

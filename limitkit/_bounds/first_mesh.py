@@ -25,15 +25,20 @@ def first_mesh(model: Model, slip_lines: Sequence[Vectors] = ()) -> Mesh:
     outlines = [_vectors(r.polygon.exterior.coords) / model.length for r in model.regions]
     corners = _vectors([boundary.start for boundary in model.boundaries]) / model.length
     features = np.concatenate([corners, *outlines])
-    segments = [np.array(pair) for line in slip_lines for pair in pairwise(_snapped(line, features))]
+    segments = [
+        np.array(pair) for line in slip_lines for pair in pairwise(_snapped(line, features))
+    ]
     lines = [segment for segment in segments if segment[0] != segment[1]]
     drawn = [np.array(pair) for outline in outlines for pair in pairwise(outline)] + lines
     apexes = _apexes(model)
     for apex, before, after, radius in apexes[:_MOST_FANS]:
         lines += _fan(apex, before, after, radius, drawn)
+    lines += _cracks(model)
     soil = shapely.transform(model.soil, lambda points: points / model.length)
     everything = [np.append(corners, corners[0]), *outlines, *lines]
-    noded = shapely.union_all([shapely.LineString(_xy(line)) for line in everything], grid_size=_GRID)
+    noded = shapely.union_all(
+        [shapely.LineString(_xy(line)) for line in everything], grid_size=_GRID
+    )
     faces = shapely.get_parts(shapely.polygonize([noded]))
     faces = faces[shapely.contains(soil, shapely.point_on_surface(faces))]
     faces = faces[shapely.area(faces) > 4 * _GRID * shapely.length(faces)]
@@ -45,11 +50,12 @@ def first_mesh(model: Model, slip_lines: Sequence[Vectors] = ()) -> Mesh:
     centres = shapely.points(_xy(points.mean(axis=1) * model.length))
     tree = shapely.STRtree([region.polygon for region in model.regions])
     singular = np.abs(nodes[:, None] - corners).min(axis=1) < 1e-9
-    mesh = Mesh(nodes, triangles.reshape(-1, 3), tree.nearest(centres), singular)
+    mesh = Mesh(nodes, triangles.reshape(-1, 3), np.asarray(tree.nearest(centres)), singular)
     outline = np.abs(mesh.chords[mesh.outer]).sum()
     if not np.isclose(outline, soil.length, rtol=1e-7) or mesh.heights.min() < 1e-8:
         raise SolverError("the soil could not be meshed: some of its lines nearly coincide")
-    return mesh
+    # A lone triangle in a corner has too little freedom to meet the tractions on both its sides.
+    return mesh.refined(np.flatnonzero(np.bincount(mesh.outer // 3, minlength=len(mesh)) > 1))
 
 
 def _vectors(points: object) -> Vectors:
@@ -89,26 +95,45 @@ def _apexes(model: Model) -> list[tuple[complex, complex, complex, float]]:
             radius = 0.15
         elif before.body != after.body and 0 in (before.body, after.body):
             radius = np.inf
-        elif before.body != after.body or (kinds == {"free"} and traction(before) != traction(after)):
+        elif before.body != after.body or (
+            kinds == {"free"} and traction(before) != traction(after)
+        ):
             radius = np.clip(2 * min(abs(chord(before)), abs(chord(after))), 0.1, 0.45)
         else:
             continue
         fans.append((complex(*after.start) / model.length, chord(before), chord(after), radius))
+    if any(region.cracked for region in model.regions) and model.crack_depth < model.length:
+        # Cracked soil only loads the rest, whose field fans out from the cracks' bottom.
+        apex, ground, face, radius = fans[0]
+        fans[0] = apex + face * model.crack_depth / model.length / -face.imag, ground, face, radius
     fans.sort(key=lambda fan: -fan[3])
     if any(boundary.body for boundary in model.boundaries) or len(fans) > 2:
         fans[0] = (*fans[0][:3], 0.25)
     return fans
 
 
+def _cracks(model: Model) -> list[Vectors]:
+    """Vertical lines through the cracked zone, near the wall, where it stands as columns."""
+    depth = model.crack_depth / model.length
+    if not depth:
+        return []
+    xs = model.length * np.arange(1, 9) * 0.11
+    mouths = (xs + 1j * model.surface_level(xs)) / model.length
+    return [mouth + 1j * np.array([0.01, -depth]) for mouth in mouths]
+
+
 def _fan(
     apex: complex, before: complex, after: complex, radius: float, drawn: list[Vectors]
 ) -> list[Vectors]:
-    """Rays that fill the gaps between the lines already at the apex, and an arc round their ends."""
+    """Rays in the gaps between the lines already at the apex, and an arc round their ends."""
     opening = np.angle(-before / after) % (2 * np.pi)
     taken = [0.0, opening]
     for line in drawn:
         for near, far in (line, line[::-1]):
-            if abs(near - apex) < 1e-9 and 1e-6 < (angle := np.angle((far - apex) / after)) < opening:
+            if (
+                abs(near - apex) < 1e-9
+                and 1e-6 < (angle := np.angle((far - apex) / after)) < opening
+            ):
                 taken.append(angle)
     spacing = _RAY_SPACING * (1 if radius == np.inf else 2)
     angles = [

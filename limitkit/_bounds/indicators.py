@@ -16,10 +16,16 @@ def gap_shares(grid: Discretisation, stress: Array, flow: Flow) -> Array:
     """
     mesh, degree = grid.mesh, grid.degree
     products = bernstein.triangle_products(degree)
-    shares = flow.dissipation - mesh.areas * np.einsum("pq,tpc,tqc->t", products, stress, flow.strain)
+    shares = flow.dissipation - mesh.areas * np.einsum(
+        "pq,tpc,tqc->t", products, stress, flow.strain
+    )
     xx, yy, xy = stress.reshape(-1, 3)[grid.side_points(flow.sides, degree)].transpose(2, 0, 1)
-    traction = (xx + yy) / 2 + ((xx - yy) / 2 + 1j * xy) * grid.normals(flow.sides).conj()[:, None] ** 2
-    work = np.einsum("pq,sp,sq->s", bernstein.side_products(degree, degree + 1), traction.conj(), flow.jumps)
+    traction = (xx + yy) / 2 + ((xx - yy) / 2 + 1j * xy) * grid.normals(flow.sides).conj()[
+        :, None
+    ] ** 2
+    work = np.einsum(
+        "pq,sp,sq->s", bernstein.side_products(degree, degree + 1), traction.conj(), flow.jumps
+    )
     on_sides = flow.side_dissipation - work.real * np.abs(mesh.chords[flow.sides])
     twins = flow.sides.copy()
     twins[: len(mesh.inner)] = mesh.inner[:, 1]

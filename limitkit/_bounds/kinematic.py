@@ -113,11 +113,17 @@ class KinematicProgramme(ConeProgramme):
     def _flow_on_sides(self) -> None:
         """A jump opens by at least tan φ times its slip, and dissipates c times the slip."""
         grid, mesh, points = self._grid, self._grid.mesh, self._degree + 1
-        inner, contact, still = mesh.inner, grid.sides("contact"), grid.sides("fixed", "far", "symmetry")
+        inner, contact, still = (
+            mesh.inner,
+            grid.sides("contact"),
+            grid.sides("fixed", "far", "symmetry"),
+        )
         self._sides = sides = np.concatenate([inner[:, 0], contact, still])
         twins, own = self._points(inner[:, 1])[:, ::-1].ravel(), self._points(sides).ravel()
         motions = grid.unit_motions(self._degree)
-        columns = np.broadcast_to(3 * grid.contact_body[:, None, None] + np.arange(3), motions.shape)
+        columns = np.broadcast_to(
+            3 * grid.contact_body[:, None, None] + np.arange(3), motions.shape
+        )
         carry = sparse.csr_array(
             (motions.ravel(), (np.repeat(np.arange(len(contact) * points), 3), columns.ravel())),
             (len(contact) * points, grid.body_loads.size),
@@ -129,7 +135,9 @@ class KinematicProgramme(ConeProgramme):
         self._opening = opening = scaled(normals.real, jump_x) + scaled(normals.imag, jump_y)
         self._slip = slip = scaled(normals.real, jump_y) - scaled(normals.imag, jump_x)
 
-        angle, cohesion, tension = self._side_strengths(still).at(np.repeat(np.arange(len(sides)), points))
+        angle, cohesion, tension = self._side_strengths(still).at(
+            np.repeat(np.arange(len(sides)), points)
+        )
         friction, closed = np.tan(angle), tension & (angle == 0)
         priced = (cohesion > 0) & (closed | ~tension)  # the slip's size needs an unknown
         size = self.unknowns(priced)
@@ -149,13 +157,17 @@ class KinematicProgramme(ConeProgramme):
         grid, mesh = self._grid, self._grid.mesh
         pairs = mesh.inner // 3
         strength = (grid.soil.cohesion + 0.5 * np.tan(grid.soil.angle))[pairs]
-        weaker = np.where(strength[:, 0] <= strength[:, 1], *pairs.T)
+        weaker = np.where(strength[:, 0] <= strength[:, 1], pairs[:, 0], pairs[:, 1])
         chords = mesh.chords[mesh.inner[:, 0]]
         crack = grid.cracked[weaker] & (np.abs(chords.real) < 1e-9 * np.abs(chords))
         mirror = np.isin(still, grid.sides("symmetry"))
         inside, beside = grid.soil.at(weaker), grid.soil.at(still // 3)
         parts = (
-            Strengths(np.where(crack, grid.crack_angle[weaker], inside.angle), inside.cohesion * ~crack, inside.tension),
+            Strengths(
+                np.where(crack, grid.crack_angle[weaker], inside.angle),
+                inside.cohesion * ~crack,
+                inside.tension,
+            ),
             grid.contact,
             Strengths(beside.angle * ~mirror, beside.cohesion * ~mirror, beside.tension | mirror),
         )

@@ -27,7 +27,9 @@ class Mesh:
     @cached_property
     def side_nodes(self) -> Indices:
         """Each side's start and end."""
-        return np.stack([self.triangles, np.roll(self.triangles, -1, axis=1)], axis=-1).reshape(-1, 2)
+        return np.stack([self.triangles, np.roll(self.triangles, -1, axis=1)], axis=-1).reshape(
+            -1, 2
+        )
 
     @cached_property
     def chords(self) -> Vectors:

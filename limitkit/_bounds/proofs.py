@@ -58,11 +58,16 @@ class Prover:
         return self._prove(programme, programme.flow, self._velocity_field)
 
     def _prove(
-        self, programme: ConeProgramme, read: Callable[[Solution], RawT], save: Callable[[RawT], FieldT]
+        self,
+        programme: ConeProgramme,
+        read: Callable[[Solution], RawT],
+        save: Callable[[RawT], FieldT],
     ) -> Attempt[FieldT, RawT]:
         raw = None
         for careful in (False, True):
-            solution = programme.solve(self.solver, self.deadline - time.monotonic(), careful=careful)
+            solution = programme.solve(
+                self.solver, self.deadline - time.monotonic(), careful=careful
+            )
             if solution.status in ("infeasible", "unbounded"):
                 return Attempt(solution.status)
             if solution.status == "solved":

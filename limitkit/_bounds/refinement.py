@@ -15,9 +15,9 @@ from limitkit._bounds.discretisation import Discretisation
 from limitkit._bounds.first_mesh import first_mesh
 from limitkit._bounds.indicators import gap_shares, largest, stiffness_shares
 from limitkit._bounds.kinematic import Flow
-from limitkit._bounds.static import Stresses
 from limitkit._bounds.mesh import Mesh
 from limitkit._bounds.proofs import Proof, Prover
+from limitkit._bounds.static import Stresses
 from limitkit._bounds.window import Window, enlarged, first_window
 from limitkit._errors import SolverError
 from limitkit._methods.method import Options
@@ -25,13 +25,14 @@ from limitkit._problem.reading import PlaneProblem
 from limitkit._results.bracket import BracketStep, Stop, relative_gap
 from limitkit._results.fields import StressField, VelocityField
 from limitkit._results.result import Result
-from limitkit._types import Array, Indices, Vectors
+from limitkit._types import Indices, Vectors
 from limitkit._verify.verify import check_mechanism
 
 T = TypeVar("T")
 
 DEGREE = 2  # of the stresses; it reaches a given gap sooner than degree 1 does
 _MOST_ENLARGEMENTS = 5
+_MOST_BLOCK_LINES = 60  # a finer mechanism stands for a smooth field, and would only crowd the mesh
 _MOST_FAILURES = 3  # meshes in a row on which the solver gives nothing to go by
 
 
@@ -75,10 +76,15 @@ class Refinement:
     def run(self, mechanism: Result | None) -> Stop:
         """Refine until the gap or a limit is reached, starting again if the window is too small."""
         if mechanism:
-            self.mechanism, self._from_blocks = mechanism, [check_mechanism(self.problem, mechanism)]
+            self.mechanism, self._from_blocks = (
+                mechanism,
+                [check_mechanism(self.problem, mechanism)],
+            )
         self.window = first_window(self.problem, mechanism)
         enlargements = 0
-        while (stop := self._refine(self.window, may_grow=enlargements < _MOST_ENLARGEMENTS)) is None:
+        while (
+            stop := self._refine(self.window, may_grow=enlargements < _MOST_ENLARGEMENTS)
+        ) is None:
             enlargements += 1
         return stop
 
@@ -138,8 +144,10 @@ class Refinement:
         lines: list[Vectors] = []
         outer = np.array(self.mechanism.surface) @ np.array([1, 1j]) / model.length
         if static.raw is not None and model.copies == 1:
-            lines += Characteristics(prover.grid, static.raw.values).net(outer[0], outer[1] - outer[0])
-        if (not lines or self.problem.strips) and len(solution.interfaces) < 150:
+            lines += Characteristics(prover.grid, static.raw.values).net(
+                outer[0], outer[1] - outer[0]
+            )
+        if (not lines or self.problem.strips) and len(solution.interfaces) <= _MOST_BLOCK_LINES:
             soil = {"still ground", *(block.name for block in solution.blocks)}
             lines += [
                 np.array([complex(*piece.start), complex(*piece.end)]) / model.length
@@ -152,11 +160,15 @@ class Refinement:
             return fans
         return aligned if len(aligned) <= self.options.max_triangles else fans
 
-    def _keep(self, static: Proof[StressField] | None, kinematic: Proof[VelocityField] | None) -> None:
+    def _keep(
+        self, static: Proof[StressField] | None, kinematic: Proof[VelocityField] | None
+    ) -> None:
         sense = self.problem.sense
         if static and (not self.static or sense * static.value < sense * self.static.value):
             self.static = static
-        if kinematic and (not self.kinematic or sense * kinematic.value > sense * self.kinematic.value):
+        if kinematic and (
+            not self.kinematic or sense * kinematic.value > sense * self.kinematic.value
+        ):
             self.kinematic = kinematic
 
     def _record(self, triangles: int) -> None:
@@ -187,5 +199,5 @@ def _in_background(work: Callable[[], T]) -> Future[T]:
         except BaseException as error:
             future.set_exception(error)
 
-    threading.Thread(target=run, daemon=True).start()
+    threading.Thread(target=run, name="limitkit-solver", daemon=True).start()
     return future

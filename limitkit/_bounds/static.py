@@ -32,7 +32,7 @@ class StaticProgramme(ConeProgramme):
     def __init__(self, grid: Discretisation, *, shortfall: bool = False) -> None:
         super().__init__(4 * len(grid.mesh) * len(bernstein.exponents(grid.degree)) + 1)
         self._grid, self._count = grid, len(bernstein.exponents(grid.degree))
-        self._stressed = ~self._unstressed_points()
+        self._stressed = ~self._unstressed_points() | shortfall
         self._xx, self._yy, self._xy = (self.unknowns(self._stressed) for _ in range(3))
         self._balance_triangles()
         self._match_tractions()
@@ -47,7 +47,10 @@ class StaticProgramme(ConeProgramme):
         parts = [self.evaluate(rows, solution.values) for rows in (self._xx, self._yy, self._xy)]
         multipliers = np.zeros(len(self._stressed))
         multipliers[self._stressed] = solution.multipliers
-        return Stresses(np.stack(parts, axis=-1).reshape(-1, self._count, 3), multipliers.reshape(-1, self._count))
+        return Stresses(
+            np.stack(parts, axis=-1).reshape(-1, self._count, 3),
+            multipliers.reshape(-1, self._count),
+        )
 
     def _points(self, sides: Indices) -> Indices:
         return self._grid.side_points(sides, self._grid.degree)
@@ -81,13 +84,19 @@ class StaticProgramme(ConeProgramme):
         points = self._points(sides)[:, :: -1 if reverse else 1].ravel()
         twice = np.repeat(self._grid.normals(sides) ** 2, self._grid.degree + 1)
         xx, yy, xy = self._xx[points], self._yy[points], self._xy[points]
-        normal = scaled((1 + twice.real) / 2, xx) + scaled((1 - twice.real) / 2, yy) + scaled(twice.imag, xy)
+        normal = (
+            scaled((1 + twice.real) / 2, xx)
+            + scaled((1 - twice.real) / 2, yy)
+            + scaled(twice.imag, xy)
+        )
         return normal, scaled(twice.imag / 2, yy - xx) + scaled(twice.real, xy)
 
     def _match_tractions(self) -> None:
         grid = self._grid
         one, other = grid.mesh.inner.T
-        for here, there in zip(self._tractions(one), self._tractions(other, reverse=True), strict=True):
+        for here, there in zip(
+            self._tractions(one), self._tractions(other, reverse=True), strict=True
+        ):
             self.require_zero(here - there)
         free = grid.sides("free")
         applied = np.repeat(grid.traction * grid.normals(free).conj(), grid.degree + 1)
@@ -101,19 +110,33 @@ class StaticProgramme(ConeProgramme):
         grid, points = self._grid, self._grid.degree + 1
         sides = grid.sides("contact")
         normal, shear = self._tractions(sides)
-        angle, adhesion = np.repeat(grid.contact.angle, points), np.repeat(grid.contact.cohesion, points)
+        angle, adhesion = (
+            np.repeat(grid.contact.angle, points),
+            np.repeat(grid.contact.cohesion, points),
+        )
         smooth = (angle == 0) & (adhesion == 0)
         self.require_zero(shear[smooth])
         for sign in (1, -1):
-            self.require_positive((sign * shear - scaled(np.tan(angle), normal))[~smooth], adhesion[~smooth])
+            self.require_positive(
+                (sign * shear - scaled(np.tan(angle), normal))[~smooth], adhesion[~smooth]
+            )
         self.require_positive(-normal[np.repeat(grid.soil.cohesion[sides // 3] > 0, points)])
 
         # The work of each control point's traction on each unit motion of its body.
         motions = grid.unit_motions(1) * grid.normals(sides).conj()[:, None, None]
-        work = np.einsum("pq,sqf,s->spf", bernstein.side_products(grid.degree, 1), motions, np.abs(grid.mesh.chords[sides]))
-        rows = np.broadcast_to(3 * grid.contact_body[:, None, None] + np.arange(3), work.shape).ravel()
+        work = np.einsum(
+            "pq,sqf,s->spf",
+            bernstein.side_products(grid.degree, 1),
+            motions,
+            np.abs(grid.mesh.chords[sides]),
+        )
+        rows = np.broadcast_to(
+            3 * grid.contact_body[:, None, None] + np.arange(3), work.shape
+        ).ravel()
         columns = np.repeat(np.arange(normal.shape[0]), 3)
-        gather = sparse.csr_array((work.ravel(), (rows, columns)), (grid.body_loads.size, normal.shape[0]))
+        gather = sparse.csr_array(
+            (work.ravel(), (rows, columns)), (grid.body_loads.size, normal.shape[0])
+        )
         on_bodies = -(gather.real @ normal + gather.imag @ shear)
         self.require_zero(on_bodies[3:], grid.body_loads[1:])
         return sparse.csr_array(grid.motion[None]) @ on_bodies[:3]
@@ -124,14 +147,22 @@ class StaticProgramme(ConeProgramme):
         A cut-off also limits it to −(σx + σy), and cracks limit |τ| to −σx times their friction.
         """
         points = np.flatnonzero(self._stressed)
-        soil, cracked = self._grid.soil.at(points // self._count), self._grid.cracked[points // self._count]
+        soil, cracked = (
+            self._grid.soil.at(points // self._count),
+            self._grid.cracked[points // self._count],
+        )
         xx, yy, xy = self._xx[points], self._yy[points], self._xy[points]
-        friction, bond = -scaled(np.sin(soil.angle), xx + yy), 2 * soil.cohesion * np.cos(soil.angle)
+        friction, bond = (
+            -scaled(np.sin(soil.angle), xx + yy),
+            2 * soil.cohesion * np.cos(soil.angle),
+        )
         cut_off = (soil.cohesion > 0) & ~soil.tension
         diameter = self.unknowns(cut_off)
         self.require_positive((friction - diameter)[cut_off], bond[cut_off])
         self.require_positive((-xx - yy - diameter)[cut_off])
-        self.require_cones(diameter + scaled(~cut_off, friction) + extra, bond * ~cut_off, xx - yy, 2 * xy)
+        self.require_cones(
+            diameter + scaled(~cut_off, friction) + extra, bond * ~cut_off, xx - yy, 2 * xy
+        )
         crack_friction = np.tan(self._grid.crack_angle[points // self._count])
         for sign in (1, -1):
             self.require_positive((sign * xy - scaled(crack_friction, xx) + extra)[cracked])

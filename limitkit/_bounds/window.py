@@ -66,5 +66,5 @@ def left_out(problem: PlaneProblem, window: Window) -> list[str]:
     """A warning, if a load or a bend of the ground lies beyond the window."""
     bends = [x for x, _ in problem.model().surface[1:-1]]
     if any(x > window.width for x in (*bends, *(strip.distance for strip in problem.strips))):
-        return [f"loads and ground beyond x = {window.width:.4g} are outside the mesh, and are not checked"]
+        return [f"loads and slopes beyond x = {window.width:.4g} are outside the mesh"]
     return []

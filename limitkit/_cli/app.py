@@ -1,13 +1,26 @@
 """The ``limitkit`` command."""
 
-import importlib
 import io
+import os
 import sys
-from importlib.util import find_spec
+import threading
 from typing import Annotated
 
 import typer
 
+from limitkit._cli import (
+    bracket,
+    check,
+    compare,
+    derive,
+    methods,
+    new,
+    report,
+    solve,
+    sweep,
+    validate,
+    verify,
+)
 from limitkit._version import __version__
 
 app = typer.Typer(
@@ -18,20 +31,20 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for _name in [
-    "new",
-    "solve",
-    "compare",
-    "bracket",
-    "verify",
-    "check",
-    "sweep",
-    "report",
-    "methods",
-    "validate",
-]:
-    if find_spec(f"limitkit._cli.{_name}"):
-        app.command()(getattr(importlib.import_module(f"limitkit._cli.{_name}"), _name))
+for _command in (
+    new.new,
+    solve.solve,
+    compare.compare,
+    bracket.bracket,
+    verify.verify,
+    check.check,
+    sweep.sweep,
+    derive.derive,
+    report.report,
+    methods.methods,
+    validate.validate,
+):
+    app.command()(_command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -55,4 +68,11 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console's code page may lack Greek letters
-    app(prog_name="limitkit")
+    try:
+        app(prog_name="limitkit")
+    except SystemExit as leaving:
+        # After Ctrl-C a cone solver may still be running, and cannot be stopped any other way.
+        if any(thread.name == "limitkit-solver" for thread in threading.enumerate()):
+            sys.stdout.flush()
+            os._exit(leaving.code if isinstance(leaving.code, int) else 1)
+        raise

@@ -28,7 +28,7 @@ def check(
         from limitkit._problem.keys import parse_assignments
         from limitkit._stability.check import check_with
 
-        common.check_outputs(file, save, plot=plot)
+        common.check_outputs(file, save, plots=[plot])
         problem = common.read_problem(file, settings)
         stability = check_with(
             problem, method, parse_assignments(options, "--option"), virtual_back

@@ -3,7 +3,7 @@
 import json
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TextIO
@@ -34,6 +34,15 @@ Plot = Annotated[
 Save = Annotated[
     Path | None, typer.Option("--save", metavar="OUT", help="Write the result to a JSON file.")
 ]
+Markdown = Annotated[bool, typer.Option("--markdown", help="Print Markdown.")]
+Gap = Annotated[float, typer.Option("--gap", help="The bracket's width to aim for, over its mean.")]
+TimeLimit = Annotated[
+    float, typer.Option("--time-limit", metavar="SECONDS", help="Stop refining after this long.")
+]
+ExtraMethods = Annotated[
+    list[str] | None,
+    typer.Option("--method", metavar="FILE.py:CLASS", help="Add a method of your own."),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
 
 
@@ -45,13 +54,14 @@ def read_problem(file: str, settings: list[str] | None) -> "AnyProblem":
     return load_problem(file).with_values(parse_assignments(settings, "--set"))
 
 
-def check_outputs(file: str, *others: Path | None, plot: Path | None = None) -> None:
+def check_outputs(file: str, *others: Path | None, plots: Iterable[Path | None] = ()) -> None:
     """Refuse, before any work is done, an output that cannot or must not be written."""
-    if plot:
+    outputs = [path for path in others if path]
+    for plot in filter(None, plots):
         from limitkit._plot.figure import plot_format
 
         plot_format(plot)
-    outputs = [path for path in (*others, plot) if path]
+        outputs.append(plot)
     for path in outputs:
         if path.is_dir():
             raise InputError(f"cannot write {path}: it is a folder")

@@ -28,7 +28,7 @@ def solve(
         from limitkit._methods.solving import solve_with
         from limitkit._problem.keys import parse_assignments
 
-        common.check_outputs(file, save, plot=plot)
+        common.check_outputs(file, save, plots=[plot])
         problem = common.read_problem(file, settings)
         result = solve_with(problem, method, parse_assignments(options, "--option"))
         common.deliver(result, output, plot=plot, save=save, as_json=as_json)

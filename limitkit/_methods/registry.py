@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import linecache
 import sys
 import traceback
 import types
@@ -113,6 +114,7 @@ def _run(path: Path, code: str) -> types.ModuleType:
     """Run a user's file once. It leaves ``sys.modules``, so its classes travel by value."""
     module = types.ModuleType(f"limitkit_user_{path.stem}")
     module.__file__ = str(path)
+    linecache.cache[str(path)] = (len(code), None, code.splitlines(True), str(path))
     sys.modules[module.__name__] = module
     try:
         exec(compile(code, path, "exec"), vars(module))

@@ -51,15 +51,20 @@ def why_declined(method: Method[Any], problem: AnyProblem) -> str | None:
     return f"it is for a {method.problem_type._subject}, and this is a {problem._subject} problem"
 
 
-def _governing(problem: AnyProblem, options: dict[str, Any]) -> Result:
-    """The best bound of the block mechanisms. Each takes those options that it knows."""
+def block_families(problem: AnyProblem) -> list[type[Method[Any]]]:
+    """The installed block mechanisms for this sort of problem."""
     from limitkit._blocks.mechanism import BlockFamily
 
-    families = [
+    return [
         family
         for family in methods().values()
         if issubclass(family, BlockFamily) and isinstance(problem, family.problem_type)
     ]
+
+
+def _governing(problem: AnyProblem, options: dict[str, Any]) -> Result:
+    """The best bound of the block mechanisms. Each takes those options that it knows."""
+    families = block_families(problem)
     if not families:
         others = [name for name, m in methods().items() if isinstance(problem, m.problem_type)]
         raise NotApplicableError(

@@ -15,7 +15,6 @@ from shapely.geometry.base import BaseGeometry
 
 from limitkit._types import Array, Point
 
-
 # Degrees. The faces of a crack have the soil's friction angle, or this if it is larger: slabs of
 # undrained clay between frictionless cracks would topple under any shaking at all. Any angle up
 # to 45° leaves Rankine's cracked diagram exact.

@@ -1,5 +1,7 @@
 """The two fields of a bracket: the mechanism above, and the stresses below."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
@@ -69,15 +71,23 @@ def _moving_points(bracket: Bracket) -> list[tuple[float, float]]:
     return [(x, y) for x, y in corners[speeds > 0.03 * np.quantile(speeds, 0.95)]]
 
 
-def _shade(ax: Axes, mesh: Triangulation, values: Array, **style: object) -> PolyCollection:
+def _shade(ax: Axes, mesh: Triangulation, values: Array, **style: Any) -> PolyCollection:
     patches = np.einsum("qcb,tbx->tqcx", _QUARTERS, mesh.corners).reshape(-1, 3, 2)
-    shading = PolyCollection(list(patches), array=values.ravel(), antialiaseds=False, rasterized=True, **style)  # type: ignore[arg-type]
+    shading = PolyCollection(
+        list(patches), array=values.ravel(), antialiaseds=False, rasterized=True, **style
+    )
     ax.add_collection(shading)
-    ax.add_collection(PolyCollection(list(mesh.corners), facecolors="none", edgecolors="#00000040", linewidths=0.2))
+    ax.add_collection(
+        PolyCollection(
+            list(mesh.corners), facecolors="none", edgecolors="#00000040", linewidths=0.2
+        )
+    )
     return shading
 
 
-def _key(ax: Axes, shading: PolyCollection, label: str, place: tuple[float, float, float, float]) -> None:
+def _key(
+    ax: Axes, shading: PolyCollection, label: str, place: tuple[float, float, float, float]
+) -> None:
     bar = ax.figure.colorbar(shading, cax=ax.inset_axes(place))
     bar.set_label(label, fontsize=FONT_SIZE - 1)
     bar.ax.tick_params(labelsize=FONT_SIZE - 1)
@@ -91,10 +101,16 @@ def _draw_flow(ax: Axes, model: Model, field: VelocityField, view: View) -> None
     rates = np.maximum(np.hypot(xx - yy, xy) * model.length / speed, 0.03)
     shading = _shade(ax, mesh, rates, cmap="Reds", norm=LogNorm(0.03, 100))
     _key(ax, shading, "relative shear-strain rate; lines are slips", (1.03, 0, 0.025, 1))
-    slips = np.abs(side_jumps(mesh, velocity, degree, np.array(field.bodies))[1]).mean(axis=1) / speed
+    slips = (
+        np.abs(side_jumps(mesh, velocity, degree, np.array(field.bodies))[1]).mean(axis=1) / speed
+    )
     sides = np.flatnonzero(slips > 0.02)
     lines = list(mesh.places(sides, np.array([0.0, 1.0])))
-    ax.add_collection(LineCollection(lines, colors="#67000d", linewidths=np.minimum(3 * slips[sides], 1.8).tolist()))
+    ax.add_collection(
+        LineCollection(
+            lines, colors="#67000d", linewidths=np.minimum(3 * slips[sides], 1.8).tolist()
+        )
+    )
 
     step = view.size / 14
     points = np.mgrid[view.left : view.right : step, view.bottom : view.top : step].reshape(2, -1).T
@@ -107,7 +123,15 @@ def _draw_flow(ax: Axes, model: Model, field: VelocityField, view: View) -> None
         if shares[triangle].min() >= 0 and 0.02 < np.hypot(u, v) < 3:
             arrows.append((x, y, u, v))
     if arrows:
-        ax.quiver(*np.transpose(arrows), color=INK, angles="xy", scale_units="xy", scale=1.1 / step, width=0.003, zorder=5)
+        ax.quiver(
+            *np.transpose(arrows),
+            color=INK,
+            angles="xy",
+            scale_units="xy",
+            scale=1.1 / step,
+            width=0.003,
+            zorder=5,
+        )
 
 
 def _draw_yielding(ax: Axes, mesh: Triangulation, field: StressField, *, beside: bool) -> None:

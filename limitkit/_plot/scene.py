@@ -75,6 +75,15 @@ def set_title(ax: Axes, *lines: str) -> None:
     ax.set_title("\n".join(wrapped), loc="left", fontsize=FONT_SIZE + 1, parse_math=False)
 
 
+def legend_beside(ax: Axes) -> None:
+    """A legend to the right, in which a user's text stays text."""
+    legend = ax.legend(
+        loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=FONT_SIZE, frameon=False
+    )
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+
+
 def arrow(ax: Axes, tail: Point, head: Point, colour: str = INK, width: float = 1.0) -> None:
     """An arrow between two points of the data."""
     style = {"arrowstyle": "-|>", "color": colour, "lw": width, "shrinkA": 0, "shrinkB": 0}

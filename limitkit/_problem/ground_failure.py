@@ -83,7 +83,9 @@ def _far_surface_depth(problem: Problem) -> float:
 def _level_limit(problem: Problem) -> tuple[float, float]:
     """The least kh that slides the far, level ground on a plane above the heel, and its depth."""
     floor = max(problem.wall.height, _far_surface_depth(problem) + 1e-6 * problem.wall.height)
-    limits = [(strength / mass, depth) for depth, mass, strength in _far_planes(problem, floor) if mass]
+    limits = [
+        (strength / mass, depth) for depth, mass, strength in _far_planes(problem, floor) if mass
+    ]
     return min(limits, default=(math.inf, 0.0))
 
 

@@ -4,7 +4,7 @@ import re
 import tomllib
 from typing import Any
 
-from limitkit._errors import InputError
+from limitkit._errors import InputError, UnknownKeyError
 from limitkit._problem.schema import normal_key
 
 _LISTS = ("layer", "load")
@@ -14,7 +14,7 @@ def split_key(key: str) -> list[str]:
     """``"Layer[2].cohesion"`` → ``["layer", "2", "cohesion"]``."""
     parts = [normal_key(part) for part in re.sub(r"\[(\d+)\]", r".\1", key).split(".")]
     if not all(parts):
-        raise InputError(f"'{key}' is not a key; write one such as wall.height")
+        raise UnknownKeyError(f"'{key}' is not a key; write one such as wall.height")
     return parts
 
 
@@ -24,7 +24,7 @@ def assign(data: dict[str, Any], key: str, value: object) -> None:
     if len(parts) > 1 and parts[0] in _LISTS and not parts[1].isdecimal():
         count = len(data.get(parts[0], ()))
         if count > 1:
-            raise InputError(
+            raise UnknownKeyError(
                 f"{key}: the problem has {count} {parts[0]}s; say which, "
                 f"as in {parts[0]}.1.{'.'.join(parts[1:])}"
             )
@@ -42,9 +42,11 @@ def _slot(table: object, part: str, key: str) -> int | str:
     if isinstance(table, dict):
         return part
     if not isinstance(table, list):
-        raise InputError(f"{key}: there is no key '{part}' inside a single value")
+        raise UnknownKeyError(f"{key}: there is no key '{part}' inside a single value")
     if not part.isdecimal() or not 1 <= int(part) <= len(table):
-        raise InputError(f"{key}: there is no entry {part}; the list has {len(table)}, from 1 up")
+        raise UnknownKeyError(
+            f"{key}: there is no entry {part}; the list has {len(table)}, from 1 up"
+        )
     return int(part) - 1
 
 

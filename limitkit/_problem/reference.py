@@ -10,7 +10,8 @@ from limitkit._problem.schema import KeyedError, Table
 class Reference(Table):
     """What ``method`` must give or, with no method, what the true plastic solution is.
 
-    The method "check" stands for the stability check.
+    The method "check" stands for the stability check, and a true value's ``options`` may hold
+    the ``gap`` that a bracket must reach.
     ``set`` varies the problem as ``--set`` does. ``quantity`` is a dotted path into the result's
     JSON, or ``pressure@DEPTH`` (``DEPTH-`` and ``DEPTH+`` for the two sides of a jump). The
     expectation is a ``value`` with an absolute ``tolerance``, a ``low`` or ``high`` limit or both,

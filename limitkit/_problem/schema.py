@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
-from limitkit._errors import InputError, suggestion
+from limitkit._errors import InputError, UnknownKeyError, suggestion
 
 MAX_LENGTH = 1e5
 MAX_STRESS = 1e9
@@ -75,6 +75,10 @@ class KeyedError(ValueError):
         super().__init__(f"{key}{text}")
 
 
+class _UnknownError(KeyedError):
+    pass
+
+
 def impossible(key: str, value: object, why: str) -> KeyedError:
     """The error for a value that other keys rule out."""
     return KeyedError(key, f" = {_shown(value)}: {why}")
@@ -110,7 +114,10 @@ def explain(error: ValidationError, prefix: str = "") -> InputError:
             why = str(cause) if cause else _PLAIN.get(fault["type"], fault["msg"])
             why = why.replace("Input should", "must")
             lines.append(f"{path or 'the input'} = {_shown(fault['input'])}: {why}")
-    return InputError("\n".join(lines[:10]) or str(faults[0]["msg"]))
+    unknown = any(isinstance(fault.get("ctx", {}).get("error"), _UnknownError) for fault in faults)
+    return (UnknownKeyError if unknown else InputError)(
+        "\n".join(lines[:10]) or str(faults[0]["msg"])
+    )
 
 
 _PLAIN = {
@@ -150,7 +157,7 @@ class Table(BaseModel, metaclass=_Explaining):
         for written, value in data.items():
             key = normal_key(written)
             if key not in cls.model_fields:
-                raise KeyedError(key, f": unknown key; {suggestion(key, cls.model_fields)}")
+                raise _UnknownError(key, f": unknown key; {suggestion(key, cls.model_fields)}")
             if key in tidy:
                 raise KeyedError(key, " is given twice")
             is_flag = cls.model_fields[key].annotation is bool and isinstance(value, str)

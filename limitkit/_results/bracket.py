@@ -26,11 +26,11 @@ class BracketStep(Record):
 
 
 class Bracket(Drawable):
-    """The true ``quantity`` lies from ``low`` to ``high``; ``gap`` is their difference over their mean.
+    """The true ``quantity`` lies from ``low`` to ``high``; ``safe`` is the end to design with.
 
-    ``safe`` names the end to design with. An end is None only if the run stopped before it had
-    one. ``stress_field`` proves the safe end, and the other is the better of ``velocity_field``
-    and the block ``mechanism``.
+    ``gap`` is their difference over their mean. An end is None only if the run stopped before it
+    had one. ``stress_field`` proves the safe end, and the other is the better of
+    ``velocity_field`` and the block ``mechanism``.
     """
 
     method: Literal["bracket"] = "bracket"

@@ -15,7 +15,7 @@ Triple = tuple[float, float, float]
 
 
 class MeshedField(Record):
-    """A mesh of the soil out to x = ``width`` and down to y = −``depth``; triangles anticlockwise."""
+    """Anticlockwise triangles, out to x = ``width`` and down to y = −``depth``."""
 
     width: Annotated[float, Field(gt=0)]
     depth: Annotated[float, Field(gt=0)]

@@ -47,29 +47,34 @@ def result_rows(result: Result) -> list[tuple[str, str]]:
     return rows
 
 
+def wrapped(text: str, indent: str = "") -> str:
+    """A paragraph for a terminal."""
+    return textwrap.fill(
+        printable(text), 100, initial_indent=indent, subsequent_indent=indent + "  "
+    )
+
+
 def layout_text(title: str, rows: Sequence[tuple[str, str]], notes: Iterable[str]) -> str:
     """A title, aligned rows and wrapped notes."""
     width = max(len(label) for label, _ in rows)
-    parts = [
-        title,
-        "\n".join(f"  {label:<{width}}  {value}" for label, value in rows),
-        "\n".join(textwrap.fill(note, 100, subsequent_indent="  ") for note in notes),
-    ]
-    return printable("\n\n".join(part for part in parts if part))
+    body = "\n".join(f"  {label:<{width}}  {value}" for label, value in rows)
+    parts = [wrapped(title), printable(body), "\n".join(map(wrapped, notes))]
+    return "\n\n".join(filter(None, parts))
 
 
-def layout_html(title: str, rows: Sequence[tuple[str, str]], notes: Iterable[str]) -> str:
-    """The same as `layout_text`, with all text escaped."""
-    left = 'style="text-align:left"'
-    body = "".join(
-        f"<tr><th {left}>{html.escape(label)}</th><td {left}>{html.escape(value)}</td></tr>"
-        for label, value in rows
-    )
+def layout_html(title: str, rows: Sequence[tuple[str, str]] | str, notes: Iterable[str]) -> str:
+    """The same as `layout_text`, with all text escaped. ``rows`` may be a finished HTML table."""
+    if not isinstance(rows, str):
+        left = 'style="text-align:left"'
+        body = "".join(
+            f"<tr><th {left}>{html.escape(label)}</th><td {left}>{html.escape(value)}</td></tr>"
+            for label, value in rows
+        )
+        rows = f"<table>{body}</table>"
     heading = f"<p><strong>{html.escape(title)}</strong></p>" if title else ""
     remarks = "".join(f"<p>{html.escape(note)}</p>" for note in notes)
     # The classes keep a notebook from reading a user's dollar signs as mathematics.
-    classes = "tex2jax_ignore mathjax_ignore"
-    return f'<div class="{classes}">{heading}<table>{body}</table>{remarks}</div>'
+    return f'<div class="tex2jax_ignore mathjax_ignore">{heading}{rows}{remarks}</div>'
 
 
 def _notes(result: Result) -> list[str]:

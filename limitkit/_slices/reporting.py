@@ -45,9 +45,7 @@ def slice_fields(
         Slice(
             depth=cuts.middles[row, 0],
             angle=element.angle[row, 0],
-            outline=tuple(
-                dict.fromkeys([*face[row : row + 2], outer[row + 1], outer[row]])
-            ),
+            outline=tuple(dict.fromkeys([*face[row : row + 2], outer[row + 1], outer[row]])),
             **{name: values[row] for name, values in stresses.items()},
         )
         for row in range(len(cuts))

@@ -42,9 +42,17 @@ def check(
 
 
 def check_with(
-    problem: object, method: MethodSource | None, options: dict[str, Any], virtual_back: float = 0.0
+    problem: object,
+    method: MethodSource | None,
+    options: dict[str, Any],
+    virtual_back: float = 0.0,
+    *,
+    sliding_only: bool = False,
 ) -> Stability:
-    """As `check`, for options whose names come from a user and may be anything."""
+    """As `check`, for options whose names come from a user and may be anything.
+
+    With ``sliding_only`` the other factors may be wrong, since the thrust's height is not sought.
+    """
     if not isinstance(problem, Problem) or problem.state != "active":
         raise NotApplicableError("the stability check is for a wall in the active state")
     if problem.section is None:
@@ -59,7 +67,7 @@ def check_with(
     elif virtual_back:
         raise InputError("a gravity wall has no virtual back; its thrust acts on its back face")
     else:
-        loading = gravity_loading(problem, section, method, options)
+        loading = gravity_loading(problem, section, method, options, placed=not sliding_only)
     weight = problem.section.unit_weight * section.area
     forces = [
         shaken_weight(problem, "wall", weight, (section.centroid.x, section.centroid.y)),

@@ -20,6 +20,10 @@ from limitkit._units import UNITS
 from limitkit.baselines._scope import beyond_scope
 
 
+class ShortHeelError(NotApplicableError):
+    """The Rankine field would cut the stem."""
+
+
 class Loading(NamedTuple):
     """The thrust, and every force from the soil and the water."""
 
@@ -58,7 +62,7 @@ def cantilever_loading(problem: Problem, section: shapely.Polygon, angle: float)
     least = max(float((x + (y + height) * math.tan(math.radians(characteristic))).max()), 0.0)
     if heel < least * (1 - 1e-9):
         unit = UNITS[problem.units].length
-        raise NotApplicableError(
+        raise ShortHeelError(
             f"the heel is too short for a Rankine field: it reaches x = {heel:.4g} {unit}, and "
             f"must reach {least:.4g} {unit} for the slip plane, {characteristic:.2f}° from "
             "vertical, to clear the stem. There is no Rankine answer for this wall"
@@ -121,9 +125,17 @@ def _thrust_force(thrust: Thrust, point: Point) -> Force:
 
 
 def gravity_loading(
-    problem: Problem, section: shapely.Polygon, method: MethodSource | None, options: dict[str, Any]
+    problem: Problem,
+    section: shapely.Polygon,
+    method: MethodSource | None,
+    options: dict[str, Any],
+    *,
+    placed: bool,
 ) -> Loading:
-    """Any method's thrust on the back face, and the water's on the face and under the base."""
+    """Any method's thrust on the back face, and the water's on the face and under the base.
+
+    Unless it must be ``placed``, a thrust with no height is put at the base, which is quicker.
+    """
     result, wall = solve_with(problem, method, options), problem.wall
     if result.thrust is None:
         raise NotApplicableError(
@@ -134,7 +146,7 @@ def gravity_loading(
     if result.kind in ("kinematic", "estimate"):
         how = "may be too low" if result.kind == "kinematic" else "is an estimate"
         warnings.append(f"the thrust {how}, so the true factors may be lower than these")
-    if thrust.height is None and thrust.resultant:
+    if placed and thrust.height is None and thrust.resultant:
         arm = _coulombs_height(problem, method, options) / thrust.horizontal
         thrust = thrust.model_copy(update={"height": min(arm, wall.height)})
         warnings.append(

@@ -28,7 +28,9 @@ def powers(degree: int) -> Indices:
 def basis(degree: int, places: Array, along: int | None = None) -> Array:
     """The basis at barycentric ``places``, or its derivative ``along`` one coordinate."""
     exponents = powers(degree)
-    factors = np.array([factorial(degree) / np.prod([factorial(e) for e in row]) for row in exponents])
+    factors = np.array(
+        [factorial(degree) / np.prod([factorial(e) for e in row]) for row in exponents]
+    )
     if along is not None:
         factors = factors * exponents[:, along]
         exponents = np.maximum(exponents - np.eye(3, dtype=int)[along], 0)
@@ -50,7 +52,9 @@ class Triangulation:
     def __init__(self, model: Model, field: MeshedField) -> None:
         self.model = model
         nodes, triangles = np.array(field.nodes).reshape(-1, 2), np.array(field.triangles)
-        _require(0 <= triangles.min() <= triangles.max() < len(nodes), "a triangle has no such node")
+        _require(
+            0 <= triangles.min() <= triangles.max() < len(nodes), "a triangle has no such node"
+        )
         self.corners = nodes[triangles]
         self.starts = self.corners.reshape(-1, 2)
         self.chords = np.roll(self.corners, -1, axis=1).reshape(-1, 2) - self.starts
@@ -61,7 +65,13 @@ class Triangulation:
         self.normals = self.tangents[:, ::-1] * [1, -1]
         self.heights = 2 * self.areas / self.lengths.reshape(-1, 3).max(axis=1)
 
-        pairs = list(zip(triangles.ravel().tolist(), np.roll(triangles, -1, axis=1).ravel().tolist(), strict=True))
+        pairs = list(
+            zip(
+                triangles.ravel().tolist(),
+                np.roll(triangles, -1, axis=1).ravel().tolist(),
+                strict=True,
+            )
+        )
         sides = {pair: side for side, pair in enumerate(pairs)}
         _require(len(sides) == len(pairs), "two triangles overlap")
         self.twins = np.array([sides.get((end, start), -1) for start, end in pairs])
@@ -75,13 +85,21 @@ class Triangulation:
         for index, boundary in enumerate(self.model.boundaries):
             chord = np.subtract(boundary.end, boundary.start)
             length = np.linalg.norm(chord)
-            ends = np.stack([self.starts[outer], self.starts[outer] + self.chords[outer]]) - boundary.start
+            ends = (
+                np.stack([self.starts[outer], self.starts[outer] + self.chords[outer]])
+                - boundary.start
+            )
             along, across = ends @ chord / length, cross(ends, chord) / length
             on = (np.abs(across) < slack).all(axis=0) & (along[0] < along[1])
             on &= (along[0] > -slack) & (along[1] < length + slack)
             found[outer[on]] = index
-            stops = np.concatenate([[0], np.sort(along[1, on])]), np.append(np.sort(along[0, on]), length)
-            _require(np.abs(stops[0] - stops[1]).max() < 2 * slack, "the mesh does not fill the soil")
+            stops = (
+                np.concatenate([[0], np.sort(along[1, on])]),
+                np.append(np.sort(along[0, on]), length),
+            )
+            _require(
+                np.abs(stops[0] - stops[1]).max() < 2 * slack, "the mesh does not fill the soil"
+            )
         _require((found[outer] >= 0).all(), "the mesh has a hole or a loose edge")
         return found
 
@@ -91,7 +109,9 @@ class Triangulation:
         bottoms = np.array([stratum.bottom for stratum in model.strata])
         index = np.searchsorted(-bottoms, -levels.mean(axis=1))
         tops = np.array([stratum.top for stratum in model.strata])
-        inside = (levels.max(axis=1) < tops[index] + slack) & (levels.min(axis=1) > bottoms[index] - slack)
+        inside = (levels.max(axis=1) < tops[index] + slack) & (
+            levels.min(axis=1) > bottoms[index] - slack
+        )
         _require(inside.all(), "a triangle crosses a layer boundary or the water table")
         strengths = [stratum.strength for stratum in model.strata]
         self.angle = np.radians([strength.friction_angle for strength in strengths])[index]
@@ -119,11 +139,14 @@ class Triangulation:
 
     def places(self, sides: Indices, shares: Array) -> Array:
         """The points at ``shares`` of the way along each side."""
-        return self.starts[sides, None] + shares[:, None] * self.chords[sides, None]
+        points: Array = self.starts[sides, None] + shares[:, None] * self.chords[sides, None]
+        return points
 
     def gradient(self, control: Array, degree: int, places: Array) -> Array:
         """A field's derivatives at barycentric ``places``: (triangle, place, component, axis)."""
-        affine = np.concatenate([self.corners - self.corners[:, :1], np.ones((len(self.areas), 3, 1))], axis=2)
+        affine = np.concatenate(
+            [self.corners - self.corners[:, :1], np.ones((len(self.areas), 3, 1))], axis=2
+        )
         slopes = np.linalg.inv(affine)[:, :2]
         tables = np.array([basis(degree, places, along) for along in range(3)])
         found: Array = np.einsum("tab,bpn,tnc->tpca", slopes, tables, control, optimize=True)
@@ -163,7 +186,9 @@ def side_control(values: Array, degree: int) -> Array:
     """From values at even shares along sides (axis 1) to their control points."""
     shares = np.linspace(0, 1, degree + 1)
     table = basis(degree, np.column_stack([1 - shares, shares, 0 * shares]))
-    control: Array = np.einsum("np,sp...->sn...", np.linalg.inv(table[:, powers(degree)[:, 2] == 0]), values)
+    control: Array = np.einsum(
+        "np,sp...->sn...", np.linalg.inv(table[:, powers(degree)[:, 2] == 0]), values
+    )
     return control
 
 

@@ -18,14 +18,20 @@ def check_stress(model: Model, field: StressField) -> tuple[float, dict[str, flo
     mesh, degree = Triangulation(model, field), field.degree
     stress = mesh.control_points(field.stress, degree, 3)
     slopes = mesh.gradient(stress, degree, powers(degree) / degree)
-    divergence = np.stack([slopes[..., 0, 0] + slopes[..., 2, 1], slopes[..., 2, 0] + slopes[..., 1, 1]], axis=-1)
+    divergence = np.stack(
+        [slopes[..., 0, 0] + slopes[..., 2, 1], slopes[..., 2, 0] + slopes[..., 1, 1]], axis=-1
+    )
     unbalanced = np.abs(divergence + mesh.body_force[:, None]) * mesh.heights[:, None, None]
 
     def traction(sides: Indices, shares: Array) -> Array:
         return side_traction(mesh, stress, degree, sides, shares)
 
     even = np.linspace(0, 1, degree + 1)
-    inner, free, mirror = np.flatnonzero(mesh.twins >= 0), mesh.sides("free"), mesh.sides("symmetry")
+    inner, free, mirror = (
+        np.flatnonzero(mesh.twins >= 0),
+        mesh.sides("free"),
+        mesh.sides("symmetry"),
+    )
     mismatches = [
         traction(inner, even) + traction(mesh.twins[inner], 1 - even),
         traction(free, even) - mesh.applied_traction(free)[:, None],
@@ -40,9 +46,13 @@ def check_stress(model: Model, field: StressField) -> tuple[float, dict[str, flo
 
     shares, weights = gauss_shares(degree + 1)
     forces = -traction(sides, shares) * np.outer(mesh.lengths[sides], weights)[..., None]
-    arms = mesh.places(sides, shares) - np.array([body.centre for body in model.bodies])[bodies, None]
+    arms = (
+        mesh.places(sides, shares) - np.array([body.centre for body in model.bodies])[bodies, None]
+    )
     on_bodies = np.array([(*body.force, body.moment) for body in model.bodies])
-    np.add.at(on_bodies, bodies, np.column_stack([forces.sum(axis=1), cross(arms, forces).sum(axis=1)]))
+    np.add.at(
+        on_bodies, bodies, np.column_stack([forces.sum(axis=1), cross(arms, forces).sum(axis=1)])
+    )
     adrift = np.abs(on_bodies[1:]) / (model.length * np.array([1, 1, model.length]))
 
     residuals = {
@@ -56,7 +66,9 @@ def check_stress(model: Model, field: StressField) -> tuple[float, dict[str, flo
     return power, {name: float(value / model.stress) for name, value in residuals.items()}
 
 
-def side_traction(mesh: Triangulation, stress: Array, degree: int, sides: Indices, shares: Array) -> Array:
+def side_traction(
+    mesh: Triangulation, stress: Array, degree: int, sides: Indices, shares: Array
+) -> Array:
     """The traction on the soil at ``shares`` of the way along each side."""
     tensors = mesh.on_sides(stress, degree, sides, shares)[..., [[0, 2], [2, 1]]]
     traction: Array = np.einsum("spxy,sy->spx", tensors, mesh.normals[sides])

@@ -64,13 +64,17 @@ def _in_triangles(mesh: Triangulation, strain: Array, crack_slip: Array) -> tupl
     shortfall = np.where(tension & (angle == 0), np.abs(dilation), shear * sine - dilation)
     # With tension all dilation is paid for. With a cut-off, only the shear that opening leaves.
     paid = np.where(
-        tension, np.maximum(shear, dilation / np.where(sine > 0, sine, np.inf)), (shear - dilation) / (1 - sine)
+        tension,
+        np.maximum(shear, dilation / np.where(sine > 0, sine, np.inf)),
+        (shear - dilation) / (1 - sine),
     )
     rates = mesh.cohesion * np.cos(mesh.angle) * np.maximum(paid, 0).mean(axis=1)
     return float(rates @ mesh.areas), float((shortfall * mesh.heights[:, None]).max(initial=0))
 
 
-def side_jumps(mesh: Triangulation, velocity: Array, degree: int, bodies: Array) -> tuple[Array, Array]:
+def side_jumps(
+    mesh: Triangulation, velocity: Array, degree: int, bodies: Array
+) -> tuple[Array, Array]:
     """The control points of the opening and of the slip on every side."""
     even, sides = np.linspace(0, 1, degree + 1), np.arange(len(mesh.twins))
     jumps = -mesh.on_sides(velocity, degree, sides, even)
@@ -81,13 +85,21 @@ def side_jumps(mesh: Triangulation, velocity: Array, degree: int, bodies: Array)
     jumps[contact] += bodies[body, None, :2] + bodies[body, None, 2:] * arms[..., ::-1] * [-1, 1]
     jumps[mesh.sides("free")] = 0
     control = side_control(jumps, degree)
-    return np.einsum("spx,sx->sp", control, mesh.normals), np.einsum("spx,sx->sp", control, mesh.tangents)
+    return np.einsum("spx,sx->sp", control, mesh.normals), np.einsum(
+        "spx,sx->sp", control, mesh.tangents
+    )
 
 
-def _on_sides(mesh: Triangulation, velocity: Array, degree: int, bodies: Array) -> tuple[float, float]:
+def _on_sides(
+    mesh: Triangulation, velocity: Array, degree: int, bodies: Array
+) -> tuple[float, float]:
     opening, slip = side_jumps(mesh, velocity, degree, bodies)
     owner = np.arange(len(opening)) // 3
-    friction, cohesion, tension = np.tan(mesh.angle)[owner], mesh.cohesion[owner], mesh.tension[owner]
+    friction, cohesion, tension = (
+        np.tan(mesh.angle)[owner],
+        mesh.cohesion[owner],
+        mesh.tension[owner],
+    )
     crack = mesh.cracked[owner] & (np.abs(mesh.tangents[:, 0]) < 1e-8)
     friction[crack], cohesion[crack] = mesh.crack_friction[owner][crack], 0.0
     contact, _, contact_friction, adhesion = mesh.contacts()
@@ -104,7 +116,9 @@ def _on_sides(mesh: Triangulation, velocity: Array, degree: int, bodies: Array) 
     return float(np.minimum(rates, rates[other]) @ counted), float(least.max())
 
 
-def _jump_law(opening: Array, slip: Array, friction: Array, cohesion: Array, tension: Mask) -> tuple[Array, Array]:
+def _jump_law(
+    opening: Array, slip: Array, friction: Array, cohesion: Array, tension: Mask
+) -> tuple[Array, Array]:
     """Each side's mean dissipation, and its worst shortfall of opening."""
     friction, tension = friction[:, None], tension[:, None]
     shortfall = np.where(tension & (friction == 0), np.abs(opening), friction * slip - opening)

@@ -35,7 +35,7 @@ class Verification(Document):
         rows = [(name, f"{value:.1e}") for name, value in self.residuals.items()]
         for name, value in (("low", self.low), ("high", self.high)):
             rows.append((f"{name}, recomputed", "none" if value is None else f"{value:.7g}"))
-        verdict = f"Passed: no residual exceeds {self.tolerance:g}, and the fields give the stated bounds."
+        verdict = f"Passed: all residuals are within {self.tolerance:g}, and the bounds agree."
         notes = [f"FAILED: {failure}" for failure in self.failures] or [verdict]
         return "Relative residuals and bounds", rows, notes
 
@@ -64,13 +64,13 @@ def check_field(
 
 
 def widened(model: Model, power: float, *, static: bool) -> float:
-    """The bound from a power, moved outward to cover the residuals. 
+    """The bound from a power, moved outward to cover the residuals.
 
     A value within the residuals of zero is zero, and so is a negative one: a wall never pulls.
     """
     value = float(model.reaction(power + (1 if static else -1) * TOLERANCE * abs(power)))
     arm = model.length if model.bodies[0].motion and model.bodies[0].motion[2] else 1.0
-    return value if value > TOLERANCE * model.stress * model.length * arm else 0.0
+    return value if value > 10 * TOLERANCE * model.stress * model.length * arm else 0.0
 
 
 def check_mechanism(problem: PlaneProblem, mechanism: Result) -> float:
@@ -98,7 +98,8 @@ def verify(bracket: Bracket | PathLike) -> Verification:
         raise InputError("a bracket cannot be for a shaft")
     residuals: dict[str, float] = {}
     failures: list[str] = []
-    static, kinematic = [], []
+    static: list[float] = []
+    kinematic: list[float] = []
     for name, field in (("stress", saved.stress_field), ("velocity", saved.velocity_field)):
         try:
             if field:
@@ -117,7 +118,10 @@ def verify(bracket: Bracket | PathLike) -> Verification:
         if value > TOLERANCE
     ]
     finite = [bound for bound in kinematic if math.isfinite(bound)]
-    ends = [max(finite, key=lambda bound: problem.sense * bound, default=None), next(iter(static), None)]
+    ends = [
+        max(finite, key=lambda bound: problem.sense * bound, default=None),
+        next(iter(static), None),
+    ]
     low, high = ends[:: problem.sense]
     failures += _misstatements(saved, low, high)
     return Verification(

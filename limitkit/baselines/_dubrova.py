@@ -87,7 +87,10 @@ class Dubrova(Method):
         """The diagram for the problem's movement."""
         weight, friction, wall_friction = soil_of(problem)
         wall, mobilisation = problem.wall, self.options.mobilisation
-        keywords: dict[str, Any] = dict(problem.seismic) | {"movement": wall.movement, "mobilisation": mobilisation}
+        keywords: dict[str, Any] = dict(problem.seismic) | {
+            "movement": wall.movement,
+            "mobilisation": mobilisation,
+        }
 
         def pressure(depth: Any) -> Any:
             shares = dubrova(depth / wall.height, friction, wall_friction, **keywords)

@@ -1,0 +1,37 @@
+"""``limitkit bracket``."""
+
+from typing import Annotated
+
+import typer
+
+from limitkit._cli import common
+
+
+def bracket(
+    file: common.File,
+    gap: common.Gap = 0.01,
+    time_limit: common.TimeLimit = 120.0,
+    max_triangles: Annotated[
+        int, typer.Option(help="Stop before a mesh larger than this.")
+    ] = 20_000,
+    solver: Annotated[str, typer.Option(help="Any cone solver that cvxpy has.")] = "CLARABEL",
+    settings: common.Settings = None,
+    plot: common.Plot = None,
+    save: common.Save = None,
+    as_json: common.Json = False,
+) -> None:
+    """Enclose the true answer from both sides. Ctrl-C gives the best bracket so far."""
+    with common.reporting(as_json) as output:
+        from limitkit._bounds import bracketing
+        from limitkit._cli.progress import show_step
+
+        common.check_outputs(file, save, plots=[plot])
+        found = bracketing.bracket(
+            common.read_problem(file, settings),
+            gap,
+            time_limit=time_limit,
+            max_triangles=max_triangles,
+            solver=solver,
+            progress=show_step,
+        )
+        common.deliver(found, output, plot=plot, save=save, as_json=as_json)

@@ -1,0 +1,42 @@
+"""``limitkit report``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from limitkit._cli import common
+from limitkit._errors import InputError
+
+
+def report(
+    file: common.File,
+    out: Annotated[Path, typer.Option("--out", metavar="OUT", help="An .html file.")] = Path(
+        "report.html"
+    ),
+    extra: common.ExtraMethods = None,
+    with_bracket: Annotated[
+        bool, typer.Option("--bracket/--no-bracket", help="Whether to bracket the true answer.")
+    ] = True,
+    gap: common.Gap = 0.01,
+    time_limit: common.TimeLimit = 120.0,
+    settings: common.Settings = None,
+) -> None:
+    """Write a calculation report: one self-contained page that prints well."""
+    with common.reporting() as output:
+        from limitkit._cli.progress import show_step
+        from limitkit._report import page
+
+        if out.suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"cannot write {out}: the name must end in .html")
+        common.check_outputs(file, out)
+        page.report(
+            common.read_problem(file, settings),
+            out,
+            extra=extra or (),
+            bracket=with_bracket,
+            gap=gap,
+            time_limit=time_limit,
+            progress=show_step,
+        )
+        print(f"Wrote {out}.", file=output)
