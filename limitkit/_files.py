@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -34,7 +35,10 @@ def read_text(path: PathLike, *, max_megabytes: int) -> str:
     try:
         text = _decode(raw)
     except UnicodeDecodeError:
-        text = "\0"
+        raise InputError(
+            f"{path} is neither Unicode nor Western Windows text, and its code page cannot be "
+            "told; save it as UTF-8"
+        ) from None
     if "\0" in text:
         raise InputError(f"{path} is not a text file; save it as UTF-8 text")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
@@ -49,7 +53,10 @@ def _decode(raw: bytes) -> str:
     try:
         return raw.decode("utf-8")
     except UnicodeDecodeError:
-        # Keys and numbers are ASCII in every code page, so only a title can come out wrong.
+        # Western text has accents one or two at a time; longer runs mean another code page, and
+        # a pair in UTF-8's pattern means a damaged UTF-8 file.
+        if re.search(rb"[\x80-\xff]{4}|[\xc2-\xc5][\x80-\xbf]", raw):
+            raise
         return raw.decode("cp1252")
 
 

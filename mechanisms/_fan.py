@@ -10,6 +10,7 @@ import copy
 import math
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -20,6 +21,11 @@ ProblemT = TypeVar("ProblemT", bound=lk.Problem | lk.FootingProblem)
 
 _WIDTH = lk.Range(-8.0, 8.0, "both")
 _FLARE = lk.Range(-12.0, 12.0)
+
+# Where a new corner goes: its share of the way along a base, and how far it bulges outward. The
+# plane is a false optimum of two blocks, so their starts keep well away from it.
+_SPLITS = ((0.5, 0.0), (0.5, 0.02), (0.1, 0.002), (0.9, 0.002), (0.5, -0.02))
+_FIRST_SPLITS = tuple(product((0.05, 0.1, 0.15, 0.2, 0.3, 0.5), (0.01, 0.02, 0.04, 0.08)))
 
 
 class Fan(lk.BlockMechanism[ProblemT]):
@@ -119,7 +125,7 @@ class Fan(lk.BlockMechanism[ProblemT]):
         corners = np.exp(radii + 1j * angles)
         for index in np.argsort(-np.diff(angles))[:12]:
             opening = angles[index + 1] - angles[index]
-            for share, bulge in ((0.5, 0.0), (0.5, 0.02), (0.1, 0.002), (0.9, 0.002), (0.5, -0.02)):
+            for share, bulge in _FIRST_SPLITS if self.count == 1 else _SPLITS:
                 added = np.log(corners[index] * (1 - share) + corners[index + 1] * share)
                 fans.append(
                     [

@@ -12,13 +12,14 @@ import limitkit as lk
 from ._fan import Fan
 from ._outcrop import (
     FURTHEST,
-    NEAREST,
     crack_ends,
     end_ranges,
     is_plain,
     reach_ranges,
     why_not_translating,
 )
+
+_SLIVER = 1e-5  # of the height: the best last block under a line load may have no width at all
 
 
 class _WallFan(Fan[lk.Problem]):
@@ -48,7 +49,9 @@ class _WallFan(Fan[lk.Problem]):
             return super().starts(problem)
         ends = {name: limit.high for name, limit in self.end_parameters(problem).items()}
         height, starts = problem.wall.height, []
-        for stretch, sunk, depth in product((1, 3, 30), (0.03, 0.1, 0.2, 0.35, 0.6), (1, 0.6)):
+        for stretch, sunk, depth in product(
+            (1, 3, 30, 3000), (0.03, 0.1, 0.2, 0.35, 0.6), (1, 0.6)
+        ):
             reach = stretch * self.reach.low
             x, y = problem.ground.at(self.apex + reach / 2)
             for lean in (0.0, 0.25):
@@ -87,7 +90,7 @@ class Multiblock(lk.BlockFamily):
         spans |= {(line.distance, line.distance) for line in problem.line_loads}
         for near, far in sorted(spans) if problem.state == "active" and most > 1 else ():
             if near > 0 and far < FURTHEST * height / 2:
-                least = max(far - near, NEAREST * height)
+                least = max(far - near, _SLIVER * height)
                 reach = lk.Range(least, least + 10 * height, "low", logarithmic=True)
                 fans.append(_WallFan(near, reach, 2, most))
         return fans

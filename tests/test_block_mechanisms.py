@@ -168,3 +168,28 @@ def test_no_finite_answer_gives_the_limit(changes, key, limit):
     with pytest.raises(lk.NoFiniteAnswerError) as caught:
         lk.solve(sand_wall(**changes))
     assert caught.value.limit == {key: pytest.approx(limit, rel=1e-4)}
+
+
+def test_a_mechanism_that_rises_along_an_active_wall_warns_of_its_vertical_thrust():
+    far = {"type": "strip", "distance": 7.3, "width": 3, "pressure": 400}
+    result = lk.solve(sand_wall(40, 40, load=[far]), "multiblock", blocks=2)
+    assert result.mechanism.blocks[0].velocity[1] > 0
+    assert "only the horizontal part is bounded" in result.warnings[0]
+
+
+def test_shaking_that_slides_deep_clay_does_not_swell_the_thrust():
+    clay = lk.load_problem("undrained-clay").with_values({"seismic.kh": 0.1})
+    result = lk.solve(clay)
+    assert 22.5 < result.value < lk.bracket(clay, 0.5).high
+    assert "below a depth of 12.5" in result.warnings[-1]  # c / (kh·γ)
+
+
+def test_layers_do_not_hide_the_second_block():
+    layers = [
+        {"unit_weight": 19, "friction_angle": 37, "thickness": 4, "wall_friction_angle": 21},
+        {"unit_weight": 19, "friction_angle": 0, "cohesion": 30},
+    ]
+    problem = sand_wall(layer=layers, load=[{"type": "uniform", "pressure": 20}])
+    bounds = [lk.solve(problem, "multiblock", blocks=2, seed=seed).value for seed in range(4)]
+    assert bounds == pytest.approx([bounds[0]] * 4, rel=2e-3)
+    assert min(bounds) > 1.01 * lk.solve(problem, "wedge").value

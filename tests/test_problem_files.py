@@ -118,3 +118,8 @@ def test_doubtful_problems_draw_a_warning(changes, message):
 
 def test_an_ordinary_problem_draws_none():
     assert lk.solve(sand_wall(load=[STRIP]), "wedge").warnings == ()
+
+
+def test_a_code_page_that_cannot_be_told_is_refused(tmp_path):
+    with pytest.raises(lk.InputError, match="save it as UTF-8"):
+        load_bytes(tmp_path, CLEAN.replace("Böschung", "Стена").encode("cp1251"))

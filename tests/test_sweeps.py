@@ -282,6 +282,7 @@ def test_case_tables_as_people_save_them(tmp_path, content):
         ("wall.height,wall.height\n5,1\n", "given twice"),
         ("5,1\n6,2\n", "no header"),
         ("wall.height\n", "no cases"),
+        ("name,wall.height\nA,5\nTotal,5\n", "line 3: this looks like a row of totals"),
     ],
 )
 def test_ambiguous_case_tables_name_the_cause(tmp_path, content, message):

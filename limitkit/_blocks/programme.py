@@ -14,7 +14,7 @@ from scipy.optimize import linprog
 from limitkit._blocks.interfaces import Arrangement
 from limitkit._errors import MechanismError, NoFiniteAnswerError, SolverError
 from limitkit._model.model import Model
-from limitkit._types import Array, Vectors
+from limitkit._types import Array, Indices, Vectors
 
 _OPTIMAL, _INFEASIBLE, _UNBOUNDED = 0, 2, 3
 
@@ -56,14 +56,16 @@ class Programme:
             return rows.reshape(len(pieces), -1)
 
         openings = jump(starts, 1j * along), jump(ends, 1j * along)
-        one, dilation = sparse.eye_array(len(pieces)), sparse.diags_array(friction)
-        self._flow = sparse.block_array(
-            [[sparse.csr_array(-opening), dilation, dilation] for opening in openings], format="csr"
-        )
+        own = np.arange(len(pieces))
+        twice, dilation = np.tile(own, 2), np.tile(friction, 2)
+        self._flow = _rows(-np.vstack(openings), twice, dilation, dilation, len(pieces))
         # Frictionless soil that takes tension cannot open at all.
         closed = np.tile(tension & (friction == 0), 2)
-        slips = sparse.hstack([sparse.csr_array(jump(starts, along)), -one, one])
-        self._equalities = sparse.vstack([slips, self._flow[closed]], format="csr")
+        slips = np.append(np.ones(len(pieces)), np.zeros(closed.sum()))
+        on_bodies = np.vstack([jump(starts, along), np.vstack(openings)[closed]])
+        self._equalities = _rows(
+            on_bodies, np.append(own, twice[closed]), -slips, slips, len(pieces)
+        )
         # With friction and tension the dissipation is c·cot φ times the mean opening.
         dilates = tension & (friction > 0)
         attraction = np.divide(cohesion, friction, out=np.zeros(len(pieces)), where=dilates)
@@ -90,9 +92,7 @@ class Programme:
         velocities = answer.x[: self._freedoms].reshape(-1, 3) * self._speed / [1, 1, model.length]
         # The multipliers are the interface forces; what they leave unbalanced acts on the body.
         unbalanced = (
-            cost
-            - self._flow.T @ answer.ineqlin.marginals
-            - self._equalities.T @ answer.eqlin.marginals
+            cost - answer.ineqlin.marginals @ self._flow - answer.eqlin.marginals @ self._equalities
         )
         reaction = -unbalanced[3 * self._driven : 3 * self._driven + 3] * unit
         return Motion(velocities, float(-answer.fun * self._speed * unit[0]), reaction)
@@ -126,6 +126,18 @@ def collapse(model: Model) -> NoFiniteAnswerError:
         f"no finite answer: the ground fails whatever the {name} does, by a mechanism whose "
         f"loads outdo its dissipation with the {name} held still"
     )
+
+
+def _rows(on_bodies: Array, piece: Indices, forward: Array, backward: Array, pieces: int) -> Any:
+    """Rows over the bodies' freedoms and one piece's two slips each.
+
+    They are built in one step, since stacking small sparse blocks costs more than solving them.
+    """
+    (rows, columns), (count, freedoms) = np.nonzero(on_bodies), on_bodies.shape
+    entries = np.concatenate([on_bodies[rows, columns], forward, backward])
+    rows = np.concatenate([rows, np.arange(count), np.arange(count)])
+    columns = np.concatenate([columns, freedoms + piece, freedoms + pieces + piece])
+    return sparse.coo_array((entries, (rows, columns)), (count, freedoms + 2 * pieces))
 
 
 def _solve(cost: Array, inequalities: Any, equalities: Any, limits: Any) -> Any:

@@ -18,6 +18,10 @@ _LOCKED = (
     "no block of this family moves, though the soil has no cohesion; unless the wall leans back "
     "beyond the angle of repose, the true thrust is well above zero"
 )
+_UNUSUAL_SLIP = (
+    "this mechanism does not slide along the wall in the usual direction, so it says little about "
+    "the thrust's vertical part and its resultant; only the horizontal part is bounded"
+)
 
 
 def block_result(
@@ -50,7 +54,10 @@ def block_result(
         Thrust.from_components(-force_x, -force_y) if translates else None,
         value=None if translates else value,
         moment=value if _turns_about_base(problem) else None,
-        warnings=search.warnings if search else (),
+        warnings=[
+            *(search.warnings if search else ()),
+            *[_UNUSUAL_SLIP] * (translates and _sticks_or_reverses(solution, model.sense)),
+        ],
         details=details,
         search=search,
         surface=_slip_surface(solution, model.length),
@@ -60,6 +67,15 @@ def block_result(
 
 def _moves(velocity: Point, spin: float) -> bool:
     return max(*map(abs, velocity), abs(spin)) > 1e-9
+
+
+def _sticks_or_reverses(solution: BlockSolution, sense: int) -> bool:
+    """Whether a block beside a rough wall fails to go down it when active, or up when passive."""
+    return any(
+        sense * piece.slip < 1e-4 and (piece.friction_angle or piece.cohesion)
+        for piece in solution.interfaces
+        if piece.between[1] == solution.bodies[0].name and piece.between[0] != "still ground"
+    )
 
 
 def _turns_about_base(problem: PlaneProblem) -> bool:

@@ -73,28 +73,31 @@ class Refinement:
         safe = self.static.value if self.static else None
         return (unsafe, safe) if sense > 0 else (safe, unsafe)
 
+    def begin(self, mechanism: Result | None) -> Window:
+        """Take the blocks' bound, and size the first window by them."""
+        if mechanism:
+            self._from_blocks = [check_mechanism(self.problem, mechanism)]
+            self.mechanism = mechanism
+        self.window = first_window(self.problem, mechanism)
+        return self.window
+
     def run(self, mechanism: Result | None) -> Stop:
         """Refine until the gap or a limit is reached, starting again if the window is too small."""
-        if mechanism:
-            self.mechanism, self._from_blocks = (
-                mechanism,
-                [check_mechanism(self.problem, mechanism)],
-            )
-        self.window = first_window(self.problem, mechanism)
+        outcome: Stop | Window = self.begin(mechanism)
         enlargements = 0
-        while (
-            stop := self._refine(self.window, may_grow=enlargements < _MOST_ENLARGEMENTS)
-        ) is None:
+        while isinstance(outcome, Window):
+            self.window = outcome
+            outcome = self._refine(outcome, may_grow=enlargements < _MOST_ENLARGEMENTS)
             enlargements += 1
-        return stop
+        return outcome
 
     def prover(self, window: Window, mesh: Mesh) -> Prover:
         """For one mesh of a window."""
         grid = Discretisation(self.problem.model(*window), mesh, DEGREE)
         return Prover(self.problem, window, grid, self.options.solver, self._deadline)
 
-    def _refine(self, window: Window, *, may_grow: bool) -> Stop | None:
-        """None means that the window has grown, and the work must start again."""
+    def _refine(self, window: Window, *, may_grow: bool) -> Stop | Window:
+        """Why it stopped, or a larger window in which to start again."""
         mesh, failures, pace = self._aligned_mesh(window), 0, 0.0
         while True:
             if len(mesh) > self.options.max_triangles:
@@ -107,14 +110,14 @@ class Refinement:
             static, kinematic = running[0].result(), running[1].result()
             if kinematic.status != "solved" and static.status != "solved" and prover.ground_fails():
                 raise collapse(prover.grid.model)
-            self._keep(None, kinematic.proof)
+            self.keep(None, kinematic.proof)
             if kinematic.proof and kinematic.raw:
                 wanted = enlarged(self.problem, window, prover.grid, kinematic.raw)
                 self.confined = wanted != window
                 if self.confined and may_grow:
-                    self.window, self.static = wanted, None  # that field leant on the boundary
-                    return None
-            self._keep(static.proof, None)
+                    self.static = None  # that field leant on the boundary
+                    return wanted
+            self.keep(static.proof, None)
             self._record(len(mesh))
             gap = relative_gap(*self.ends())
             if gap is not None and gap <= self.options.gap and kinematic.proof:
@@ -135,7 +138,7 @@ class Refinement:
             return fans
         prover = self.prover(window, fans)
         static = _in_background(prover.static).result()
-        self._keep(static.proof, None)
+        self.keep(static.proof, None)
         self.confined = static.proof is not None  # until a mechanism shows otherwise
         self._record(len(fans))
         solution = self.mechanism.mechanism if self.mechanism else None
@@ -160,9 +163,10 @@ class Refinement:
             return fans
         return aligned if len(aligned) <= self.options.max_triangles else fans
 
-    def _keep(
+    def keep(
         self, static: Proof[StressField] | None, kinematic: Proof[VelocityField] | None
     ) -> None:
+        """Hold on to these proofs where they are better."""
         sense = self.problem.sense
         if static and (not self.static or sense * static.value < sense * self.static.value):
             self.static = static

@@ -100,7 +100,7 @@ def draw_hodograph(ax: Axes, solution: BlockSolution) -> None:
             ax.annotate(
                 text,
                 tip,
-                (0, 8) if text == driven.name else (offset[0], offset[1]),
+                (0, 8 if tip[0] < 0 else -9) if text == driven.name else (offset[0], offset[1]),
                 textcoords="offset points",
                 ha="center",
                 va="center",

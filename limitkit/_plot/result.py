@@ -67,6 +67,7 @@ def _draw_thrust(ax: Axes, result: Result, view: View) -> None:
         f"P = {figure(thrust.resultant, 4)}\n{UNITS[result.units].force}{unplaced}",
         (min(x, x_below) - 0.07 * view.size, min(head[1], y)),
         (0, -5),
+        bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1},
         textcoords="offset points",
         ha="right",
         va="top",

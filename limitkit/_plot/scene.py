@@ -65,7 +65,9 @@ def frame(problem: AnyProblem, points: Iterable[Point] = ()) -> View:
     levels = [_level(problem, x) for x in np.linspace(0, right, 50)]
     low, high = min(*ys, *levels), max(*ys, *levels)
     margin = max(high - low, right / 2.5)
-    left = min(*xs, 0.0) - (0.12 if isinstance(problem, FootingProblem) else 0.45) * margin
+    left = min(*xs, 0.0) - (0.12 if isinstance(problem, FootingProblem) else 0.45) * max(
+        margin, right / 2
+    )
     return View(left, right, low - 0.16 * margin, high + (0.22 if problem.load else 0.12) * margin)
 
 

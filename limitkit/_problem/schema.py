@@ -1,6 +1,7 @@
 """The base of every input table: forgiving about spelling, strict about meaning."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from numbers import Real
 from typing import TYPE_CHECKING, Annotated, Any, Self
@@ -15,7 +16,7 @@ MAX_STRESS = 1e9
 
 def normal_key(key: object) -> str:
     """``" Unit weight"`` → ``"unit_weight"``."""
-    return re.sub(r"[\s\-]+", "_", str(key).strip().lower())
+    return re.sub(r"[\s\-]+", "_", unicodedata.normalize("NFKC", str(key)).strip().lower())
 
 
 def _number(value: object) -> float:

@@ -81,7 +81,7 @@ def _listed(value: Any) -> Any:
 
 
 def _readable_format(value: Any) -> Any:
-    if value != FORMAT:
+    if str(value).strip() != str(FORMAT):
         raise ValueError(f"this release reads format {FORMAT}; a newer file needs a newer limitkit")
     return value
 

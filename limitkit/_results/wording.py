@@ -1,6 +1,7 @@
 """The words and number formats that all output shares."""
 
 import math
+import re
 
 from limitkit._problem.reading import AnyProblem
 from limitkit._problem.wall import Problem
@@ -53,4 +54,6 @@ def guarantee(kind: Kind, problem: AnyProblem) -> str:
 
 def printable(text: str) -> str:
     """A user's text without the control characters that a terminal would act on."""
-    return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
+    return re.sub(
+        r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]", " ", text
+    )

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,7 +13,18 @@ from limitkit._problem.keys import split_key
 from limitkit._problem.site import Site
 
 LABEL = "label"
-_LABELS = {"case", "id", "label", "name", "note", "notes", "comment", "description"}
+_LABELS = {
+    "case",
+    "id",
+    "label",
+    "name",
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "remarks",
+    "description",
+}
 _HEADER_WITHIN = 50  # rows
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,200: a thousand, or a little over one
@@ -35,6 +47,8 @@ def read_cases(path: PathLike, problem: Site) -> list[dict[str, Any]]:
     Columns such as ``name`` or ``note`` become the row's ``label``.
     """
     text = read_text(path, max_megabytes=50)
+    if not text.strip():
+        raise InputError(f"{path} is empty")
     try:
         delimiter, start = _find_header(text, problem, path)
         reader = csv.reader(
@@ -74,6 +88,8 @@ def read_cases(path: PathLike, problem: Site) -> list[dict[str, Any]]:
                 case[key] = " ".join(filter(None, [case.get(key), cell])) or None
             elif key:
                 case[key] = _value(cell, marks, f"{path}, line {line}, {key}")
+        if str(case.get(LABEL)).lower().rstrip(":") in ("total", "totals", "sum"):
+            raise InputError(f"{path}, line {line}: this looks like a row of totals, not a case")
         cases.append(case)
     return cases
 
@@ -118,7 +134,9 @@ def _decimal_marks(cells: Iterable[str]) -> set[str]:
 
 
 def _value(cell: str, marks: set[str], place: str) -> Any:
-    number = cell.replace("−", "-")
+    number = unicodedata.normalize("NFKC", cell).replace("−", "-")
+    if re.fullmatch(r"[-+]?\d{1,3}( \d{3})+([.,]\d+)?", number):  # spaces can only group
+        return float(number.replace(" ", "").replace(",", "."))
     if not _PLAIN.fullmatch(number):
         return {"true": True, "false": False, "": None}.get(cell.lower(), cell)
     if _GROUPED.fullmatch(number) and marks != {number[-4]}:

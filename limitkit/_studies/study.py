@@ -232,14 +232,18 @@ def answer(payload: bytes, slot: int, values: Mapping[str, Any]) -> dict[str, An
             {k: v for k, v in values.items() if k != LABEL and v is not None}
         )
         with threads.limit(limits=1):  # so that round-off does not depend on the number of cores
-            return _columns(varied, runners[slot])
+            blank = [
+                key for key, value in values.items() if value is None and key not in TEXT_COLUMNS
+            ]
+            notes = [f"{key} is blank, so the problem's own value is used" for key in blank]
+            return _columns(varied, runners[slot], notes)
     except LimitkitError as error:
         return {"status": error.status, "reason": str(error)}
     except Exception as error:
         return {"status": "failed", "reason": where_it_failed(error)}
 
 
-def _columns(problem: AnyProblem, runner: Runner) -> dict[str, Any]:
+def _columns(problem: AnyProblem, runner: Runner, notes: list[str]) -> dict[str, Any]:
     found: Any
     if runner.method is None and runner.label == "bracket":
         found = bracket(problem, **runner.options)
@@ -261,4 +265,6 @@ def _columns(problem: AnyProblem, runner: Runner) -> dict[str, Any]:
         )
         for column in _ANSWER + _FURTHER.get(runner.label, [])
     }
-    return numbers | own | {"status": "ok", "warnings": " | ".join(found.warnings) or None}
+    return (
+        numbers | own | {"status": "ok", "warnings": " | ".join([*notes, *found.warnings]) or None}
+    )

@@ -1,0 +1,51 @@
+"""Sweeps, and the command line's start."""
+
+import subprocess
+import sys
+import tempfile
+from functools import partial
+
+from timing import best_time, peak_memory
+
+MEMORY = """
+import numpy, limitkit as lk
+grid = {{"wall.height": numpy.linspace(1, 9, 100)}}
+grid |= {{"layer.friction_angle": numpy.linspace(25, 45, {rows})}}
+lk.sweep("rough-wall-active", grid, methods=["coulomb"], out="{folder}/{rows}.csv", workers=2)
+"""
+
+
+def command(*arguments):
+    subprocess.run([sys.executable, "-m", "limitkit", *arguments], check=True, capture_output=True)
+
+
+def report():
+    grid = "--vary", "load.distance=1:8:20", "--vary", "load.pressure=50:300:10"
+    with tempfile.TemporaryDirectory() as folder:
+        sweep = partial(
+            command, "sweep", "strip-footing-behind-wall", *grid, "--method", "multiblock"
+        )
+        one, two = (
+            best_time(partial(sweep, "--workers", n, "--out", f"{folder}/on{n}.csv"), 1)[0]
+            for n in "12"
+        )
+        small, large = (
+            peak_memory(MEMORY.format(rows=rows, folder=folder))[0] for rows in (20, 200)
+        )
+    helping = best_time(partial(command, "--help"))[0]
+    solving = best_time(partial(command, "solve", "strip-footing-behind-wall"))[0]
+    return (
+        "## Sweeps and start-up\n\nA 200-case multi-block sweep takes "
+        f"{one:.0f} s on one worker and "
+        f"{two:.0f} s on two, start-up included: **{one / two:.2f} times** "
+        "faster (target 1.7). The "
+        f"sweep's own process peaks at {small:.0f} MB for 2,000 cases and "
+        f"{large:.0f} MB for 20,000."
+        f"\n\n`limitkit --help` takes {helping:.2f} s, and `limitkit solve "
+        "strip-footing-behind-wall` "
+        f"{solving:.1f} s, most of it imports."
+    )
+
+
+if __name__ == "__main__":
+    print(report())
