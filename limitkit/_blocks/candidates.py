@@ -16,6 +16,7 @@ from limitkit._search.parameters import Parameters
 from limitkit._types import Array
 
 _SAMPLES = 12
+_BACK_OFF = 1e-6  # in the unit cube
 _MAX_SAMPLES = 60
 _BATCH_SIZE = 1_000_000  # vertices × strata × candidates at once, which bounds the memory
 
@@ -91,6 +92,25 @@ class Candidates:
         with np.errstate(all="ignore"):
             outlines = self._generator.one(point)
         return analyse_outlines(self._model, outlines, rotation=self._rotation)
+
+    def confirm(self, point: Array, power: float) -> Analysis:
+        """As `analyse`, for an optimum that the direct route values at ``power``.
+
+        An optimum may squeeze part of a block to nothing, and the general route then cannot tell
+        which of two coincident edges touches what. A point a hair away serves as well.
+        """
+        try:
+            analysis = self.analyse(point)
+            if analysis.power >= power - 1e-6 * abs(power):
+                return analysis
+        except (MechanismError, SolverError):
+            pass
+        scatter = np.random.default_rng(0).normal(0, _BACK_OFF, (16, len(point)))
+        nearby = np.clip(point + scatter, 0, 1)
+        with np.errstate(all="ignore"):
+            powers = np.concatenate([self(one[None]) for one in nearby])
+        close = np.flatnonzero(powers > power - 1e-3 * abs(power))
+        return self.analyse(nearby[close[powers[close].argmin()]] if len(close) else point)
 
 
 def analyse_outlines(model: Model, outlines: Outlines, *, rotation: bool) -> Analysis:

@@ -5,7 +5,7 @@ with more blocks repeats the run with fewer and can only improve on it.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -33,7 +33,6 @@ _MAX_RUNGS = 200
 _RIVALS = 4  # variants that are refined side by side
 _EXPLORED_DIMENSION = 5  # a refinement with more parameters only improves on its starts
 _FIRST_GAIN = 0.1  # the relative gain credited to a variant that has not yet been refined
-_FRESH_LOOKS = 4
 _PROBES = 24
 
 
@@ -78,7 +77,7 @@ def find_critical(
             if not rung.found or rung.optimum.value <= leading + 1e-9 * abs(rung.optimum.value):
                 break
             try:
-                analysis = rung.candidates.analyse(rung.optimum.point)
+                analysis = rung.candidates.confirm(rung.optimum.point, rung.optimum.value)
             except (MechanismError, SolverError, NoFiniteAnswerError) as error:
                 if isinstance(error, NoFiniteAnswerError):
                     if not local_failures(problem):
@@ -128,17 +127,14 @@ def _search(
     )
     # A fine rung starts close to its optimum, and the next rung goes on from where it stops.
     iterations = 60 if explore or len(parameters) < 30 else 15
-    search = partial(maximise, candidates, len(parameters), explore=explore, iterations=iterations)
-    optimum = search(starts=starts, seed=seed)
-    # The coarser optimum is a broad false one of the finer family, and layers can hide a narrow
-    # better one beside it. So before concluding that refinement gains nothing, look afresh.
-    layered = len({stratum.strength for stratum in model.strata}) > 1
-    for attempt in range(1, 1 + _FRESH_LOOKS * (explore and layered)):
-        if not optimum.value - coarser < 1e-4 * abs(coarser) < np.inf:
-            break
-        rival = search(seed=seed + attempt * 2**32)
-        better = max(optimum, rival, key=lambda found: found.value)
-        optimum = replace(better, evaluations=optimum.evaluations + rival.evaluations)
+    optimum = maximise(
+        candidates,
+        len(parameters),
+        starts=starts,
+        explore=explore,
+        seed=seed,
+        iterations=iterations,
+    )
     gain = _FIRST_GAIN * abs(optimum.value) if coarser == -np.inf else optimum.value - coarser
     return _Rung(mechanism, parameters, candidates, optimum, gain)
 

@@ -37,12 +37,12 @@ def draw_blocks(ax: Axes, solution: BlockSolution, view: View) -> None:
             )
     arrows: list[tuple[Point, Point]] = []
     for index, block in sorted(enumerate(solution.blocks), key=lambda item: -item[1].polygon.area):
-        if any(math.dist(block.centre, point) < 0.09 * view.size for point, _ in arrows):
-            continue
         points = [block.centre]
         if not block.polygon.contains(shapely.Point(block.centre)):
             inside = block.polygon.representative_point()
             points = [(inside.x, inside.y)]
+        if any(math.dist(points[0], point) < 0.09 * view.size for point, _ in arrows):
+            continue
         if block.spin:  # one arrow cannot show a rotation
             corners = shapely.get_coordinates(block.polygon.simplify(0.05 * view.size))[:-1]
             points += [(x, y) for x, y in (corners + points[0]) / 2]
