@@ -52,7 +52,8 @@ class Wedge(lk.BlockFamily):
         except lk.NotApplicableError as error:
             raise lk.NotApplicableError(
                 f"{self.name} does not apply: no plane wedge can slide here, because the wall's "
-                "friction, the soil's and the slope together lock it; use multiblock"
+                "batter and friction, the soil's friction and the slope together lock it; "
+                "use multiblock, or limitkit bracket"
             ) from error
         if not problem.seismic.kh or problem.sense < 0 or not bound.mechanism or not bound.thrust:
             return bound

@@ -193,3 +193,9 @@ def test_layers_do_not_hide_the_second_block():
     bounds = [lk.solve(problem, "multiblock", blocks=2, seed=seed).value for seed in range(4)]
     assert bounds == pytest.approx([bounds[0]] * 4, rel=2e-3)
     assert min(bounds) > 1.01 * lk.solve(problem, "wedge").value
+
+
+def test_zero_is_reported_for_sand_only_where_it_can_stand():
+    assert lk.solve(sand_wall(30, 20, wall__batter=-70), "wedge").value == 0
+    with pytest.raises(lk.NotApplicableError):
+        lk.solve(sand_wall(30, 20, wall__batter=75), "wedge")

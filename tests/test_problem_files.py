@@ -110,6 +110,8 @@ def test_python_objects_raise_the_same_errors():
         ({"layer__friction_angle": 0.52}, "if it is in radians, write 29.8"),
         ({"load": [STRIP | {"flexible": True}]}, "punches in"),
         ({"load": [STRIP | {"pressure": 5000}]}, "its own bearing capacity"),
+        ({"load": [STRIP | {"width": 50}]}, "bridges this mechanism"),
+        ({"layer__cohesion": 5, "ground__points": [[0, 0], [30, 0], [31, 9]]}, "too high to stand"),
     ],
 )
 def test_doubtful_problems_draw_a_warning(changes, message):

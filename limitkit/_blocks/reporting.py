@@ -5,6 +5,7 @@ from typing import Any
 import shapely
 
 from limitkit._blocks.analysis import Analysis
+from limitkit._errors import NotApplicableError
 from limitkit._methods.method import Method
 from limitkit._model.model import Model
 from limitkit._problem.reading import PlaneProblem
@@ -14,10 +15,6 @@ from limitkit._results.result import Result, Thrust
 from limitkit._results.search import SearchReport
 from limitkit._types import Point
 
-_LOCKED = (
-    "no block of this family moves, though the soil has no cohesion; unless the wall leans back "
-    "beyond the angle of repose, the true thrust is well above zero"
-)
 _UNUSUAL_SLIP = (
     "this mechanism does not slide along the wall in the usual direction, so it says little about "
     "the thrust's vertical part and its resultant; only the horizontal part is bounded"
@@ -36,12 +33,15 @@ def block_result(
     solution, value = analysis.solution, float(model.reaction(analysis.power))
     translates = problem.quantity == "horizontal_thrust"
     if model.sense > 0 and value <= 1e-10 * model.stress * model.length:
-        cohesive = any(stratum.strength.cohesion for stratum in model.strata)
+        if not _may_stand(problem, model):
+            raise NotApplicableError(
+                f"{method.name} does not apply: none of its mechanisms pushes on the wall, though "
+                "cohesionless soil cannot stand here; use another family, or limitkit bracket"
+            )
         return method.result(
             problem,
             Thrust.from_components(0.0, 0.0) if translates else None,
             value=0.0,
-            warnings=() if cohesive else [_LOCKED],
             search=search and search.model_copy(update={"at_limits": ()}),
         )
     force_x, force_y, _ = analysis.reaction.tolist()
@@ -49,20 +49,44 @@ def block_result(
     if cracks := [piece for piece in solution.interfaces if piece.crack]:
         ends = [point for piece in cracks for point in (piece.start, piece.end)]
         details = details | {"crack_depth": max(float(model.surface_level(x) - y) for x, y in ends)}
+    surface = _slip_surface(solution, model.length)
+    warnings = [*(search.warnings if search else ()), *_bridging_footings(problem, surface)]
+    if translates and _sticks_or_reverses(solution, model.sense):
+        warnings.append(_UNUSUAL_SLIP)
     return method.result(
         problem,
         Thrust.from_components(-force_x, -force_y) if translates else None,
         value=None if translates else value,
         moment=value if _turns_about_base(problem) else None,
-        warnings=[
-            *(search.warnings if search else ()),
-            *[_UNUSUAL_SLIP] * (translates and _sticks_or_reverses(solution, model.sense)),
-        ],
+        warnings=warnings,
         details=details,
         search=search,
-        surface=_slip_surface(solution, model.length),
+        surface=surface,
         mechanism=solution,
     )
+
+
+def _may_stand(problem: PlaneProblem, model: Model) -> bool:
+    """With cohesion, with no weight, or behind a wall flatter than the angle of repose."""
+    beside = [stratum for stratum in model.strata if stratum.top > -model.length]
+    face = 90 + problem.wall.batter if isinstance(problem, Problem) else 90
+    return not any(any(stratum.body_force) for stratum in beside) or any(
+        stratum.strength.cohesion or stratum.strength.friction_angle >= face for stratum in beside
+    )
+
+
+def _bridging_footings(problem: PlaneProblem, surface: tuple[Point, ...]) -> list[str]:
+    margin = 1e-3
+    return [
+        f"load {number} is a rigid footing that bridges this mechanism, and so adds little to the "
+        "thrust; for a plain pressure set flexible = true"
+        for number, load in enumerate(problem.load, start=1)
+        if surface
+        and load.type == "strip"
+        and not load.flexible
+        and load.pressure
+        and margin < (surface[-1][0] - load.distance) / load.width < 1 - margin
+    ]
 
 
 def _moves(velocity: Point, spin: float) -> bool:

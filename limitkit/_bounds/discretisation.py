@@ -96,6 +96,12 @@ class Discretisation:
         count = len(bernstein.exponents(degree))
         return (sides // 3)[:, None] * count + bernstein.side_points(degree)[sides % 3]
 
+    def places(self, degree: int) -> Vectors:
+        """The places of every triangle's control points."""
+        shares = np.array(bernstein.exponents(degree)) / degree
+        places: Vectors = self.mesh.nodes[self.mesh.triangles] @ shares.T
+        return places
+
     def along(self, sides: Indices, degree: int) -> Vectors:
         """The places of the control points along each side."""
         starts = self.mesh.nodes[self.mesh.side_nodes[sides, 0]]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -14,7 +15,18 @@ from limitkit._types import Point, Vectors
 _GRID = 2.0**-36  # nodes are rounded to this share of the model's length, so that lines meet
 _SNAP = 2e-3  # a slip line's corner this near a corner of the model moves onto it
 _RAY_SPACING = np.radians(7.0)
-_MOST_FANS = 12
+_MOST_FANS = 24  # at contacts and loads; refinement grows any others
+_ENDLESS = 1e4
+
+
+class _Fan(NamedTuple):
+    """Rays about an apex, from the boundary that leaves it round to the one that arrives."""
+
+    apex: complex
+    arriving: complex
+    leaving: complex
+    radius: float
+    spacing: float = 2 * _RAY_SPACING
 
 
 def first_mesh(model: Model, slip_lines: Sequence[Vectors] = ()) -> Mesh:
@@ -30,9 +42,10 @@ def first_mesh(model: Model, slip_lines: Sequence[Vectors] = ()) -> Mesh:
     ]
     lines = [segment for segment in segments if segment[0] != segment[1]]
     drawn = [np.array(pair) for outline in outlines for pair in pairwise(outline)] + lines
-    apexes = _apexes(model)
-    for apex, before, after, radius in apexes[:_MOST_FANS]:
-        lines += _fan(apex, before, after, radius, drawn)
+    fans = _contact_fans(model)[:_MOST_FANS]
+    fans += [fan for fan in _bend_fans(model) if all(fan.apex != other.apex for other in fans)]
+    for fan in fans:
+        lines += _rays(fan, drawn)
     lines += _cracks(model)
     soil = shapely.transform(model.soil, lambda points: points / model.length)
     everything = [np.append(corners, corners[0]), *outlines, *lines]
@@ -72,8 +85,8 @@ def _snapped(points: Vectors, features: Vectors) -> Vectors:
     return np.where(np.abs(points - nearest) < _SNAP, nearest, points)
 
 
-def _apexes(model: Model) -> list[tuple[complex, complex, complex, float]]:
-    """Each fan's apex, the boundary's directions into and out of it, and its radius.
+def _contact_fans(model: Model) -> list[_Fan]:
+    """The fans at the ends of contacts and loads, the largest first.
 
     Where the driven body meets the ground the field is nearly self-similar, so that fan's rays
     run right across the soil, unless they would cut up the fans of local loads.
@@ -86,29 +99,40 @@ def _apexes(model: Model) -> list[tuple[complex, complex, complex, float]]:
         x = (boundary.start[0] + boundary.end[0]) / 2
         return next((p.traction for p in model.pressures if p.start < x < p.end), None)
 
-    fans = []
+    main, others = [], []
     for before, after in pairwise([model.boundaries[-1], *model.boundaries]):
         kinds = {before.kind, after.kind}
+        fan = _Fan(complex(*after.start) / model.length, chord(before), chord(after), 0.15)
         if kinds & {"far", "symmetry"}:
             continue
         if kinds == {"contact", "fixed"}:
-            radius = 0.15
+            others.append(fan)
         elif before.body != after.body and 0 in (before.body, after.body):
-            radius = np.inf
+            main.append(fan._replace(radius=_ENDLESS, spacing=_RAY_SPACING))
         elif before.body != after.body or (
             kinds == {"free"} and traction(before) != traction(after)
         ):
-            radius = np.clip(2 * min(abs(chord(before)), abs(chord(after))), 0.1, 0.45)
-        else:
-            continue
-        fans.append((complex(*after.start) / model.length, chord(before), chord(after), radius))
+            shorter = min(abs(fan.arriving), abs(fan.leaving))
+            others.append(fan._replace(radius=float(np.clip(2 * shorter, 0.1, 0.45))))
+    (fan,) = main
+    if any(boundary.body for boundary in model.boundaries) or len(others) > 1:
+        fan = fan._replace(radius=0.25, spacing=2 * _RAY_SPACING)
     if any(region.cracked for region in model.regions) and model.crack_depth < model.length:
         # Cracked soil only loads the rest, whose field fans out from the cracks' bottom.
-        apex, ground, face, radius = fans[0]
-        fans[0] = apex + face * model.crack_depth / model.length / -face.imag, ground, face, radius
-    fans.sort(key=lambda fan: -fan[3])
-    if any(boundary.body for boundary in model.boundaries) or len(fans) > 2:
-        fans[0] = (*fans[0][:3], 0.25)
+        down = fan.leaving / -fan.leaving.imag
+        fan = fan._replace(apex=fan.apex + down * model.crack_depth / model.length)
+    return [fan, *sorted(others, key=lambda other: -other.radius)]
+
+
+def _bend_fans(model: Model) -> list[_Fan]:
+    """Under a bend in the ground one slope's field turns into the next's, by more rays if sharp."""
+    corners = _vectors(model.surface) / model.length
+    fans = []
+    for left, apex, right in zip(corners, corners[1:], corners[2:], strict=False):
+        if (turn := abs(np.angle((right - apex) / (apex - left)))) > 1e-6:
+            radius = 0.45 * min(abs(apex - left), abs(right - apex), 1.0)
+            spacing = _RAY_SPACING * (2.5 if turn > np.radians(15) else 5)
+            fans.append(_Fan(complex(apex), apex - right, left - apex, radius, spacing))
     return fans
 
 
@@ -122,29 +146,19 @@ def _cracks(model: Model) -> list[Vectors]:
     return [mouth + 1j * np.array([0.01, -depth]) for mouth in mouths]
 
 
-def _fan(
-    apex: complex, before: complex, after: complex, radius: float, drawn: list[Vectors]
-) -> list[Vectors]:
+def _rays(fan: _Fan, drawn: list[Vectors]) -> list[Vectors]:
     """Rays in the gaps between the lines already at the apex, and an arc round their ends."""
-    opening = np.angle(-before / after) % (2 * np.pi)
-    taken = [0.0, opening]
-    for line in drawn:
-        for near, far in (line, line[::-1]):
-            if (
-                abs(near - apex) < 1e-9
-                and 1e-6 < (angle := np.angle((far - apex) / after)) < opening
-            ):
-                taken.append(angle)
-    spacing = _RAY_SPACING * (1 if radius == np.inf else 2)
+    opening = np.angle(-fan.arriving / fan.leaving) % (2 * np.pi)
+    ends = np.array(drawn)
+    outward = (ends[:, ::-1] - fan.apex)[np.abs(ends - fan.apex) < 1e-9]
+    taken = [angle for angle in np.angle(outward / fan.leaving) if 1e-6 < angle < opening]
     angles = [
         angle
-        for low, high in pairwise(sorted(taken))
-        for angle in np.linspace(low, high, max(round((high - low) / spacing), 1) + 1)[1:-1]
+        for low, high in pairwise(sorted([0.0, *taken, opening]))
+        for angle in np.linspace(low, high, max(round((high - low) / fan.spacing), 1) + 1)[1:-1]
     ]
-    heading = after / abs(after) * min(radius, 1e3)
-    rays = [np.array([apex, apex + heading * np.exp(1j * angle)]) for angle in angles]
-    if radius == np.inf or not angles:
-        return rays
     # The arc overshoots the boundary at both ends, so that it is sure to cross it.
-    ends = [apex + heading * np.exp(1j * angle) for angle in (-0.02, opening + 0.02)]
-    return [*rays, np.array([ends[0], *(ray[1] for ray in rays), ends[1]])]
+    turns = np.exp(1j * np.array([-0.02, *angles, opening + 0.02]))
+    arc = fan.apex + fan.leaving / abs(fan.leaving) * fan.radius * turns
+    rays = [np.array([fan.apex, end]) for end in arc[1:-1]]
+    return [*rays, arc] if rays and fan.radius < _ENDLESS else rays

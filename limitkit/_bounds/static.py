@@ -38,7 +38,10 @@ class StaticProgramme(ConeProgramme):
         self._match_tractions()
         power = self._load_contacts()
         extra = self.unknowns([shortfall])
-        self._keep_within_yield(extra[np.zeros(self._stressed.sum(), dtype=int)])
+        # It grows with depth as stresses do, or the shallow corners would never get the blame.
+        places = grid.places(grid.degree).ravel()[self._stressed] * grid.model.length
+        depths = (grid.model.surface_level(places.real) - places.imag) / grid.model.length
+        self._keep_within_yield(scaled(depths + 1e-3, extra[np.zeros(len(depths), dtype=int)]))
         self.require_positive(extra)
         self.add_cost([1.0], extra if shortfall else power)
 

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from limitkit._bounds import bernstein
 from limitkit._bounds.discretisation import Discretisation
 from limitkit._bounds.kinematic import Flow
 from limitkit._problem.reading import PlaneProblem
@@ -52,9 +51,7 @@ def _fitted(problem: PlaneProblem, width: float, depth: float) -> Window:
 
 def enlarged(problem: PlaneProblem, window: Window, grid: Discretisation, flow: Flow) -> Window:
     """A window grown toward any far boundary near which the soil moves; else the same one."""
-    mesh, length = grid.mesh, grid.model.length
-    shares = np.array(bernstein.exponents(grid.degree + 1)) / (grid.degree + 1)
-    moving = (mesh.nodes[mesh.triangles] @ shares.T * length)[np.abs(flow.velocity) > _STILL]
+    moving = grid.places(grid.degree + 1)[np.abs(flow.velocity) > _STILL] * grid.model.length
     wider = (moving.real > (1 - _MARGIN) * window.width).any()
     deeper = (-moving.imag > (1 - _MARGIN) * window.depth).any()
     if not wider and not deeper:

@@ -1,6 +1,7 @@
 """Warnings that follow from a problem alone, whichever method answers it."""
 
 import math
+from itertools import pairwise
 
 from limitkit._problem.ground_failure import local_failures, sliding_depth
 from limitkit._problem.loads import StripLoad
@@ -16,7 +17,11 @@ def problem_warnings(problem: AnyProblem) -> list[str]:
         *unit_slips(problem),
         *deep_sliding(problem),
         *(failure + customary for failure in local_failures(problem)),
-        *(_overloaded_strips(problem) if isinstance(problem, Problem) else ()),
+        *(
+            _overloaded_strips(problem) + _steep_banks(problem)
+            if isinstance(problem, Problem)
+            else ()
+        ),
     ]
 
 
@@ -104,3 +109,20 @@ def _overloaded_strips(problem: Problem) -> list[str]:
                 "hold it (limitkit bracket decides this)"
             )
     return found
+
+
+def _steep_banks(problem: Problem) -> list[str]:
+    """Cohesive slopes higher than Culmann's 4c·sin β·cos φ / (γ·(1 − cos(β − φ))), a guide.
+
+    β is the slope's angle, and the soil is that at its middle.
+    """
+    for (x0, y0), (x1, y1) in pairwise(problem.ground.points):
+        soil = next(band for band in problem.bands if band.bottom > -(y0 + y1) / 2).layer
+        slope, friction = math.atan2(abs(y1 - y0), x1 - x0), math.radians(soil.friction_angle)
+        driving = soil.unit_weight * abs(y1 - y0) * (1 - math.cos(max(slope - friction, 0)))
+        if soil.cohesion and driving > 4 * soil.cohesion * math.sin(slope) * math.cos(friction):
+            return [
+                f"the bank from x = {x0:g} to {x1:g} looks too high to stand by itself; if it does "
+                "fail, no wall can hold it (limitkit bracket decides this)"
+            ]
+    return []
