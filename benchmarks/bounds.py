@@ -1,6 +1,7 @@
 """The finite-element bracket."""
 
 import time
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -20,50 +21,75 @@ print(found.triangles, found.history[-1].seconds, found.gap)
 """
 
 
-def uniform(problem):
-    """Quarter the bracket's first mesh until the gap is 1%, with the same blocks and solver."""
+def uniform(problem, gap):
+    """Quarter the bracket's first mesh until the gap, with the same blocks and solver."""
     start = time.perf_counter()
     refinement = Refinement(problem, BracketOptions(time_limit=3600))
     window = refinement.begin(best_blocks(problem))
     mesh = first_mesh(problem.model(*window))
-    with ThreadPoolExecutor(2) as threads:
+    with ThreadPoolExecutor(2) as threads, warnings.catch_warnings(action="ignore"):
         while True:
             prover = refinement.prover(window, mesh)
             attempts = [threads.submit(prover.static), threads.submit(prover.kinematic)]
             refinement.keep(*(attempt.result().proof for attempt in attempts))
-            gap = relative_gap(*refinement.ends())
-            if gap <= 0.01 or 4 * len(mesh) > LARGEST_UNIFORM:
-                return time.perf_counter() - start, len(mesh), gap
+            reached = relative_gap(*refinement.ends())
+            if reached <= gap or 4 * len(mesh) > LARGEST_UNIFORM:
+                return time.perf_counter() - start, len(mesh), reached
             mesh = mesh.quartered()
 
 
+def against_uniform(name, gap):
+    problem = lk.load_problem(name)
+    seconds, found = best_time(partial(lk.bracket, problem, gap))
+    megabytes, _ = peak_memory(f"import limitkit as lk; lk.bracket({name!r}, {gap})")
+    slow, triangles, reached = uniform(problem, gap)
+    return [
+        *(
+            problem.state,
+            f"{gap:.2%}",
+            f"{seconds:.2f}",
+            found.triangles,
+            f"{found.gap:.2%}",
+            f"{megabytes:.0f}",
+        ),
+        f"{slow:.2f} s, {triangles} triangles, {reached:.2%}",
+        f"{'more than ' * (reached > gap)}**{slow / seconds:.1f}**",
+    ]
+
+
+def ten_times(name):
+    usual = lk.bracket(name)
+    megabytes, (line,) = peak_memory(TEN_TIMES.format(name=name, most=14 * usual.triangles))
+    triangles, seconds, gap = map(float, line.split())
+    return [
+        usual.problem.state,
+        f"{triangles:.0f}",
+        f"{seconds:.0f}",
+        f"{gap:.3%}",
+        f"{megabytes:.0f}",
+    ]
+
+
 def report():
-    rows, large = [], []
-    for state in ("active", "passive"):
-        name = f"rough-wall-{state}"
-        problem = lk.load_problem(name)
-        seconds, found = best_time(partial(lk.bracket, problem))
-        megabytes, _ = peak_memory(f"import limitkit as lk; lk.bracket({name!r})")
-        slow, triangles, gap = uniform(problem)
-        ratio = f"{'more than ' * (gap > 0.01)}**{slow / seconds:.1f}**"
-        rows.append(
-            [state, f"{seconds:.2f}", found.triangles, f"{found.gap:.2%}", f"{megabytes:.0f}"]
-        )
-        rows[-1] += [f"{slow:.2f} s, {triangles} triangles, {gap:.2%}", ratio]
-        fine_seconds, fine = best_time(partial(lk.bracket, problem, 0.0025), 1)
-        megabytes, (line,) = peak_memory(TEN_TIMES.format(name=name, most=14 * found.triangles))
-        triangles, total, gap = map(float, line.split())
-        large.append([state, f"{fine_seconds:.2f} s, {fine.triangles} triangles"])
-        large[-1] += [f"{total:.0f} s, {triangles:.0f} triangles, {gap:.3%}, {megabytes:.0f} MB"]
-    header = ["case", "seconds", "triangles", "gap", "MB", "uniform refinement", "times sooner"]
+    names = "rough-wall-active", "rough-wall-passive"
+    rows = [against_uniform(name, gap) for name in names for gap in (0.01, 0.0025)]
+    header = [
+        "case",
+        "asked",
+        "seconds",
+        "triangles",
+        "gap",
+        "MB",
+        "uniform refinement",
+        "times sooner",
+    ]
     return (
-        "## Bracket\n\nTo a gap of 1% for φ = 30° and δ = 20°, with the block "
-        "search and both checks "
-        "included. The targets are 1,000 triangles, 1 GB, and 5 times sooner than uniform "
-        "refinement of the same first mesh, which is the fan of rays before "
-        "any slip line is traced."
-        f"\n\n{table(header, rows)}\n\n"
-        + table(["case", "to 0.25%", "refined to about ten times the usual mesh"], large)
+        "## Bracket\n\nFor φ = 30° and δ = 20°, with the block search and both checks included. "
+        "At 1% the targets are 1,000 triangles, 1 GB, and 5 times sooner than uniform refinement "
+        "of the same first mesh, which is the fan of rays before any slip line is traced. Where "
+        "that mesh and the blocks already meet the gap, there is no refinement to save."
+        f"\n\n{table(header, rows)}\n\nRefined on to about ten times the usual mesh:\n\n"
+        + table(["case", "triangles", "seconds in all", "gap", "MB"], map(ten_times, names))
     )
 
 

@@ -42,7 +42,8 @@ def report():
     slow, unbatched = best_time(partial(search, partial(one_at_a_time, trials)))
     return (
         "## Slices\n\nThe cost of one evaluation of Shi's method; linear growth would be a factor "
-        "of 10 in the last row.\n\n"
+        "of 10 in the last row. A lone evaluation is mostly overhead, and a batch of many slices "
+        "outgrows the processor's cache.\n\n"
         + table(["slices", "alone (ms)", "relative", "in a batch of 64 (µs)", "relative"], rows)
         + f"\n\nThe 40-slice search takes {quick * 1e3:.0f} ms: **{slow / quick:.0f} times** "
         "faster than the same optimiser with finite differences on unbatched evaluations (target "

@@ -25,10 +25,11 @@ def report():
         sweep = partial(
             command, "sweep", "strip-footing-behind-wall", *grid, "--method", "multiblock"
         )
-        one, two = (
-            best_time(partial(sweep, "--workers", n, "--out", f"{folder}/on{n}.csv"), 1)[0]
-            for n in "12"
-        )
+        times = {1: [], 2: []}
+        for run, workers in enumerate((1, 2, 2, 1)):
+            work = partial(sweep, "--workers", str(workers), "--out", f"{folder}/run{run}.csv")
+            times[workers].append(best_time(work, 1)[0])
+        one, two = map(min, times.values())
         small, large = (
             peak_memory(MEMORY.format(rows=rows, folder=folder))[0] for rows in (20, 200)
         )

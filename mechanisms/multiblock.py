@@ -91,7 +91,8 @@ class Multiblock(lk.BlockFamily):
         for near, far in sorted(spans) if problem.state == "active" and most > 1 else ():
             if near > 0 and far < FURTHEST * height / 2:
                 least = max(far - near, _SLIVER * height)
-                reach = lk.Range(least, least + 10 * height, "low", logarithmic=True)
+                edge: Any = "low" if far > near else "neither"
+                reach = lk.Range(least, least + 10 * height, edge, logarithmic=True)
                 fans.append(_WallFan(near, reach, 2, most))
         return fans
 

@@ -237,5 +237,7 @@ def _bracketed(name: str, problem: AnyProblem, reference: Reference) -> Finding:
         found = bracket(problem, gap)
     except LimitkitError as error:
         return row(found=error.status, verdict="MISS")
+    if found.stopped == "interrupted":
+        raise KeyboardInterrupt
     met = found.converged and (found.low or 0.0) <= high and (found.high or 0.0) >= low
     return row(found=" to ".join(found.ends()), verdict="ok" if met else "MISS")
