@@ -33,13 +33,14 @@ def report():
         small, large = (
             peak_memory(MEMORY.format(rows=rows, folder=folder))[0] for rows in (20, 200)
         )
+    noise = "; anything above 2 is timing noise" * (one > 2 * two)
     helping = best_time(partial(command, "--help"))[0]
     solving = best_time(partial(command, "solve", "strip-footing-behind-wall"))[0]
     return (
         "## Sweeps and start-up\n\nA 200-case multi-block sweep takes "
         f"{one:.0f} s on one worker and "
         f"{two:.0f} s on two, start-up included: **{one / two:.2f} times** "
-        "faster (target 1.7). The "
+        "faster (target 1.7{noise}). The "
         f"sweep's own process peaks at {small:.0f} MB for 2,000 cases and "
         f"{large:.0f} MB for 20,000."
         f"\n\n`limitkit --help` takes {helping:.2f} s, and `limitkit solve "

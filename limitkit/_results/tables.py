@@ -48,7 +48,7 @@ def text_table(header: Sequence[str], rows: Rows) -> str:
 
 def markdown_text(text: str) -> str:
     """Text that Markdown shows as it is, on one line."""
-    return re.sub(r"([\\`*|<>\[\]$&]|(?<!\w)_)", r"\\\1", " ".join(printable(text).split()))
+    return re.sub(r"([\\`*|<>\[\]$]|&(?=\S)|(?<!\w)_)", r"\\\1", " ".join(printable(text).split()))
 
 
 def markdown_table(header: Sequence[str], rows: Rows) -> str:
