@@ -37,15 +37,11 @@ def report():
     helping = best_time(partial(command, "--help"))[0]
     solving = best_time(partial(command, "solve", "strip-footing-behind-wall"))[0]
     return (
-        "## Sweeps and start-up\n\nA 200-case multi-block sweep takes "
-        f"{one:.0f} s on one worker and "
-        f"{two:.0f} s on two, start-up included: **{one / two:.2f} times** "
-        "faster (target 1.7{noise}). The "
-        f"sweep's own process peaks at {small:.0f} MB for 2,000 cases and "
-        f"{large:.0f} MB for 20,000."
-        f"\n\n`limitkit --help` takes {helping:.2f} s, and `limitkit solve "
-        "strip-footing-behind-wall` "
-        f"{solving:.1f} s, most of it imports."
+        f"## Sweeps and start-up\n\nA 200-case multi-block sweep takes {one:.0f} s on one worker "
+        f"and {two:.0f} s on two, start-up included: **{one / two:.2f} times** faster (target "
+        f"1.7{noise}). The sweep's own process peaks at {small:.0f} MB for 2,000 cases and "
+        f"{large:.0f} MB for 20,000.\n\n`limitkit --help` takes {helping:.2f} s, and "
+        f"`limitkit solve strip-footing-behind-wall` {solving:.1f} s, most of it imports."
     )
 
 

@@ -109,6 +109,7 @@ def test_rankine_claims_only_what_a_mechanism_confirms(changes, kind):
     problem = sand_wall(**changes)
     rankine, wedge = lk.solve(problem, "rankine"), lk.solve(problem, "wedge")
     assert rankine.kind == kind
+    assert ("wall_friction" in rankine.details) == (changes == {"wall__friction_angle": 10})
     assert (rankine.value == pytest.approx(wedge.value, rel=1e-6)) == (kind == "exact")
     assert kind == "estimate" or rankine.value >= wedge.value * (1 - 1e-9)
 

@@ -43,6 +43,11 @@ def test_a_short_heel_gets_no_rankine_answer(cli):
     assert "must reach 1.261 m" in json.loads(run.stdout)["message"]  # 10 tan 7.187°
 
 
+def test_other_methods_say_that_they_do_not_see_the_heel():
+    assert "heel slab" in lk.solve(CANTILEVER, "mononobe-okabe").warnings[0]
+    assert lk.check(CANTILEVER).warnings == lk.solve(GRAVITY, "rankine").warnings == ()
+
+
 def test_a_gravity_wall_takes_any_methods_thrust():
     by_diagram, by_mechanism = lk.check(GRAVITY, "rankine"), lk.check(GRAVITY, "wedge")
     assert by_diagram.factors.overturning == pytest.approx((144 * 3.5 + 216 * 2) / 216)

@@ -106,7 +106,7 @@ class ConeProgramme:
                 constraints.append(rows @ x == -constants if is_zero else rows @ x >= -constants)
         cost = self._narrowed(sum(self._costs)).toarray()[0]
         problem = cp.Problem(cp.Minimize(cost @ x), constraints)
-        options = _clarabel_options(seconds, careful) if solver == "CLARABEL" else {}
+        options = _solver_options(solver, max(seconds, 1e-3), careful)
         try:
             problem.solve(solver=solver, **options)
         except cp.SolverError:
@@ -117,15 +117,19 @@ class ConeProgramme:
         return Solution(status, np.asarray(x.value), np.ravel(cones.dual_value[0]))
 
 
-def _clarabel_options(seconds: float, careful: bool) -> dict[str, Any]:
+def _solver_options(solver: str, seconds: float, careful: bool) -> dict[str, Any]:
     """A field need only be admissible, not optimal, so the duality gap may be loose."""
+    if solver == "SCS":
+        return {"eps_abs": 1e-8, "eps_rel": 1e-8, "time_limit_secs": seconds}
+    if solver != "CLARABEL":
+        return {}
     return {
         "direct_solve_method": "qdldl",
         "iterative_refinement_enable": careful,
         "tol_gap_abs": 1e-7,
         "tol_gap_rel": 1e-5,
         "tol_feas": 1e-9 if careful else 1e-8,
-        "time_limit": max(seconds, 1e-3),
+        "time_limit": seconds,
         "accept_unknown": True,
     }
 

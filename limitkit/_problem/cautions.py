@@ -16,6 +16,7 @@ def problem_warnings(problem: AnyProblem) -> list[str]:
     return [
         *unit_slips(problem),
         *deep_sliding(problem),
+        *unseen_heel(problem),
         *(failure + customary for failure in local_failures(problem)),
         *(
             _overloaded_strips(problem) + _steep_banks(problem)
@@ -32,6 +33,19 @@ def deep_sliding(problem: AnyProblem) -> list[str]:
     return [
         f"this shaking slides the ground on level planes below a depth of {depth:.3g}; failure "
         "under the wall is out of scope, so the ground is taken as firm from there down"
+    ]
+
+
+def unseen_heel(problem: AnyProblem) -> list[str]:
+    """A warning, if the wall has a heel slab, which only the stability check models."""
+    if not isinstance(problem, Problem) or not problem.section:
+        return []
+    wall = problem.wall
+    if problem.section.polygon(wall.heel).bounds[2] < max(wall.heel[0], 0) + 1e-3 * wall.height:
+        return []
+    return [
+        "this thrust is for the plain back face, without the section's heel slab; for the "
+        "cantilever wall's own thrust and stability use limitkit check"
     ]
 
 

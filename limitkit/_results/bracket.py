@@ -9,6 +9,7 @@ from limitkit._results.result import Result
 from limitkit._results.text import layout_html, layout_text
 from limitkit._results.wording import bound_figure, figure, quantity_name, quantity_unit
 from limitkit._types import Quantity
+from limitkit._units import UNITS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -83,14 +84,25 @@ class Bracket(Drawable):
 
     def _layout(self) -> tuple[str, list[tuple[str, str]], list[str]]:
         name, unit = quantity_name(self.problem), quantity_unit(self.problem)
+        kinds = "kinematic", "static"
         rows = [
-            (side, f"{text} {unit} ({'static' if side == self.safe else 'kinematic'} bound)")
+            (
+                side,
+                text
+                if getattr(self, side) is None
+                else f"{text} {unit} ({kinds[side == self.safe]} bound)",
+            )
             for side, text in zip(("low", "high"), self.ends(), strict=True)
         ]
         if self.gap is not None:
             rows.append(("gap", f"{self.gap:.2%}"))
         if self.water_thrust:
-            rows.append(("water thrust", f"{figure(self.water_thrust)}, in addition"))
+            rows.append(
+                (
+                    "water thrust",
+                    f"{figure(self.water_thrust)} {UNITS[self.units].force}, in addition",
+                )
+            )
         seconds = self.history[-1].seconds if self.history else 0.0
         rows.append(("stopped", f"{self.stopped} ({self.triangles} triangles, {seconds:.1f} s)"))
         advice = (

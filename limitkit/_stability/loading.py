@@ -10,7 +10,7 @@ from limitkit import baselines
 from limitkit._errors import InputError, NotApplicableError
 from limitkit._methods.registry import MethodSource
 from limitkit._methods.solving import solve_with
-from limitkit._problem.cautions import problem_warnings
+from limitkit._problem.cautions import problem_warnings, unseen_heel
 from limitkit._problem.ground_failure import require_standing_ground
 from limitkit._problem.wall import Problem
 from limitkit._results.result import Thrust
@@ -101,7 +101,7 @@ def cantilever_loading(problem: Problem, section: shapely.Polygon, angle: float)
     forces.append(
         shaken_weight(problem, "soil on the heel", soil.unit_weight * area, (centre[0], centre[1]))
     )
-    warnings = problem_warnings(problem)
+    warnings = [text for text in problem_warnings(problem) if text not in unseen_heel(problem)]
     if problem.surcharge:
         forces.append(
             shaken_weight(

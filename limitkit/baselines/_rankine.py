@@ -119,6 +119,13 @@ def _why_not_columns(problem: Problem) -> str | None:
     return None
 
 
+def _unused_friction(problem: Problem) -> dict[str, float | str]:
+    """A thrust parallel to the ground does not draw on all of a rougher wall's grip."""
+    bands, slope = problem.bands_to(problem.wall.height), abs(problem.ground.slope)
+    rougher = any(problem.wall_friction_angle(band.layer) > slope for band in bands)
+    return {"wall_friction": "not fully mobilised"} if rougher or problem.wall.adhesion else {}
+
+
 class Rankine(Method):
     """Rankine's stress field: slope, cohesion, crack, layers and water, on a vertical wall.
 
@@ -157,7 +164,7 @@ class Rankine(Method):
             problem,
             kind=kind,
             warnings=[warning] if kind == "estimate" else [],
-            details={"crack_depth": crack} if crack else {},
+            details=({"crack_depth": crack} if crack else {}) | _unused_friction(problem),
             surface=self._surface(problem, stretches),
             **fields,
         )
@@ -241,4 +248,5 @@ class AtRest(Method):
         for band, upper, lower in vertical_stresses(problem, problem.wall.height):
             share = at_rest(band.layer.friction_angle, overconsolidation=ratio, slope=slope)
             stretches.append(straight(band.top, band.bottom, share * upper, share * lower, slope))
-        return self.result(problem, **integrate(problem.wall.height, stretches))
+        fields = integrate(problem.wall.height, stretches)
+        return self.result(problem, details=_unused_friction(problem), **fields)
