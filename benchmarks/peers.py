@@ -69,7 +69,9 @@ def scored(state, contenders):
             [
                 label,
                 kind,
-                f"{np.mean([time for time, _ in runs]) * 1e3:.3g}",
+                np.format_float_positional(
+                    1e3 * np.mean([time for time, _ in runs]), 3, fractional=False, trim="-"
+                ),
                 f"{np.abs(errors).mean():.2%}",
                 spread,
             ]

@@ -24,7 +24,8 @@ def main():
         "# Performance",
         "This page is the output of `python benchmarks/run.py` (Linux), with every ratio from one "
         f"run: {os.cpu_count()} cores ({processor()}), Python {platform.python_version()}, "
-        f"{libraries}. Short timings are the best of a few repeats, after imports.",
+        f"{libraries}. Short timings are the best of a few repeats, after imports. On a "
+        "shared machine a time can vary by half between runs, so read each ratio as a rough one.",
     ]
     for benchmark in (blocks, slices, bounds, sweeps, peers):
         parts.append(benchmark.report())
