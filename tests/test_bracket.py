@@ -3,6 +3,7 @@ import math
 import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -166,9 +167,10 @@ def test_ctrl_c_gives_the_best_bracket_so_far():
         "1e-5",
         "--json",
     ]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
-    ) as run:
+    # A test run started in the background inherits an ignored SIGINT.
+    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, **pipes, text=True, preexec_fn=listen) as run:
         for _ in range(2):
             assert "triangles" in run.stderr.readline()
         run.send_signal(signal.SIGINT)
