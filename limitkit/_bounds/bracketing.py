@@ -9,7 +9,7 @@ from limitkit._bounds.refinement import BracketOptions, Refinement
 from limitkit._bounds.window import left_out
 from limitkit._errors import MechanismError, NoFiniteAnswerError, NotApplicableError, SolverError
 from limitkit._methods.solving import solve
-from limitkit._problem.cautions import deep_sliding, unit_slips, unseen_heel
+from limitkit._problem.cautions import modelling_warnings
 from limitkit._problem.ground_failure import local_failures, require_standing_ground
 from limitkit._problem.reading import PlaneProblem, ProblemSource, load_problem
 from limitkit._problem.shaft import ShaftProblem
@@ -114,7 +114,7 @@ def _report(refinement: Refinement, stop: Stop) -> Bracket:
         converged=stop == "gap reached",
         stopped=stop,
         water_thrust=problem.water_thrust,
-        warnings=(*notes, *unit_slips(problem), *deep_sliding(problem), *unseen_heel(problem)),
+        warnings=(*notes, *modelling_warnings(problem)),
         history=tuple(refinement.history),
         problem=problem,
         mechanism=refinement.mechanism,

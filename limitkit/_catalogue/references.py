@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 from limitkit._errors import InputError, LimitkitError
 from limitkit._methods.solving import solve_with
 from limitkit._problem.reading import AnyProblem, load_problem, shipped_problems
 from limitkit._problem.reference import Reference
+from limitkit._results.record import look_up
 from limitkit._results.result import Result
 from limitkit._stability.check import check_with
 from limitkit._stability.record import Stability
@@ -37,9 +37,7 @@ def read_quantity(result: Result | Stability, quantity: str) -> float:
         depth = quantity.removeprefix("pressure@")
         side = "above" if depth.endswith("-") else "below"
         return result.pressure.at(float(depth.rstrip("+-")), side)  # type: ignore[arg-type]
-    found: Any = result
-    for part in quantity.split("."):
-        found = found.get(part) if isinstance(found, dict) else getattr(found, part, None)
+    found = look_up(result, quantity)
     if not isinstance(found, int | float):
         raise InputError(f"{result.method} gives no number for '{quantity}'")
     return float(found)

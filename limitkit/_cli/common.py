@@ -14,6 +14,7 @@ from limitkit._errors import InputError, LimitkitError, NoFiniteAnswerError
 from limitkit._version import FORMAT
 
 if TYPE_CHECKING:
+    from limitkit._methods.method import Method
     from limitkit._problem.reading import AnyProblem
     from limitkit._results.record import Drawable
 
@@ -52,6 +53,16 @@ def read_problem(file: str, settings: list[str] | None) -> "AnyProblem":
     from limitkit._problem.reading import load_problem
 
     return load_problem(file).with_values(parse_assignments(settings, "--set"))
+
+
+def chosen_method(method: str | None, options: list[str] | None) -> "Method[Any] | None":
+    """The ``--method`` with its ``--option``s, for commands whose options need a method."""
+    from limitkit._methods.registry import find_method
+    from limitkit._problem.keys import parse_assignments
+
+    if options and not method:
+        raise InputError("--option needs --method")
+    return find_method(method, parse_assignments(options, "--option")) if method else None
 
 
 def check_outputs(file: str, *others: Path | None, plots: Iterable[Path | None] = ()) -> None:

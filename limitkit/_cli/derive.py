@@ -7,7 +7,6 @@ from typing import Annotated
 import typer
 
 from limitkit._cli import common
-from limitkit._errors import InputError
 from limitkit._version import FORMAT
 
 
@@ -29,16 +28,12 @@ def derive(
 ) -> None:
     """Find how far off a load still acts, or the kh at which a wall slides."""
     with common.reporting(as_json) as output:
-        from limitkit._methods.registry import find_method
         from limitkit._problem.cautions import unit_slips
-        from limitkit._problem.keys import parse_assignments
         from limitkit._studies import derived
         from limitkit._units import UNITS
 
-        if options and not method:
-            raise InputError("--option needs --method")
         problem = common.read_problem(file, settings)
-        chosen = find_method(method, parse_assignments(options, "--option")) if method else None
+        chosen = common.chosen_method(method, options)
         if quantity is Derived.EFFECTIVE_DISTANCE:
             value = derived.effective_distance(problem, chosen, load=load)
             text = f"effective distance: {value:.4g} {UNITS[problem.units].length}"

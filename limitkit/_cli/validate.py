@@ -5,7 +5,6 @@ from typing import Annotated
 import typer
 
 from limitkit._cli import common
-from limitkit._errors import InputError
 
 
 def validate(
@@ -26,12 +25,8 @@ def validate(
     with common.reporting(as_json) as output:
         from limitkit._catalogue import validation
         from limitkit._cli.progress import counter
-        from limitkit._methods.registry import find_method
-        from limitkit._problem.keys import parse_assignments
 
-        if options and not method:
-            raise InputError("--option needs --method")
-        chosen = find_method(method, parse_assignments(options, "--option")) if method else None
+        chosen = common.chosen_method(method, options)
         with counter("validating") as progress:
             found = validation.validate(chosen, bracket=with_bracket, only=only, progress=progress)
         text = found.to_markdown().rstrip() if as_markdown else found

@@ -14,9 +14,7 @@ def problem_warnings(problem: AnyProblem) -> list[str]:
     """Likely slips of units, local failures and overloaded footings."""
     customary = "; a number for the wall is the customary one, which ignores this"
     return [
-        *unit_slips(problem),
-        *deep_sliding(problem),
-        *unseen_heel(problem),
+        *modelling_warnings(problem),
         *(failure + customary for failure in local_failures(problem)),
         *(
             _overloaded_strips(problem) + _steep_banks(problem)
@@ -26,7 +24,12 @@ def problem_warnings(problem: AnyProblem) -> list[str]:
     ]
 
 
-def deep_sliding(problem: AnyProblem) -> list[str]:
+def modelling_warnings(problem: AnyProblem) -> list[str]:
+    """Those that not even a bracket settles: doubtful units, and what the model leaves out."""
+    return [*unit_slips(problem), *_deep_sliding(problem), *unseen_heel(problem)]
+
+
+def _deep_sliding(problem: AnyProblem) -> list[str]:
     """A warning, if shaking slides the ground somewhere under the heel."""
     if math.isinf(depth := sliding_depth(problem)):
         return []
@@ -108,7 +111,7 @@ def _overloaded_strips(problem: Problem) -> list[str]:
         if not isinstance(load, StripLoad) or load.flexible:
             continue
         depth = -problem.ground.level(load.distance + load.width / 2)
-        band = next(band for band in problem.bands if band.bottom > depth)
+        band = problem.band_at(depth)
         angle = math.radians(band.layer.friction_angle)
         friction = math.tan(angle)
         n_q = math.exp(math.pi * friction) * math.tan(math.pi / 4 + angle / 2) ** 2
@@ -131,7 +134,7 @@ def _steep_banks(problem: Problem) -> list[str]:
     β is the slope's angle, and the soil is that at its middle.
     """
     for (x0, y0), (x1, y1) in pairwise(problem.ground.points):
-        soil = next(band for band in problem.bands if band.bottom > -(y0 + y1) / 2).layer
+        soil = problem.band_at(-(y0 + y1) / 2).layer
         slope, friction = math.atan2(abs(y1 - y0), x1 - x0), math.radians(soil.friction_angle)
         driving = soil.unit_weight * abs(y1 - y0) * (1 - math.cos(max(slope - friction, 0)))
         if soil.cohesion and driving > 4 * soil.cohesion * math.sin(slope) * math.cos(friction):

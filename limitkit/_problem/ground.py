@@ -40,11 +40,6 @@ class Ground(Table):
         """Whether the surface is one endless plane, at ``slope``."""
         return all(y == 0 for _, y in self.points)
 
-    @property
-    def is_level(self) -> bool:
-        """Whether the surface is level throughout."""
-        return self.is_plane and self.slope == 0
-
     def level(self, x: Any) -> Any:
         """The surface's y at ``x``, a number or an array."""
         if self.points:

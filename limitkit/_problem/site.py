@@ -177,6 +177,10 @@ class Site(Table):
                 bands.append(Band(max(top, cut), bottom, layer, index, wet, buoyant))
         return tuple(bands)
 
+    def band_at(self, depth: float) -> Band:
+        """The band at a depth; on a boundary, the one below."""
+        return next(band for band in self.bands if band.bottom > depth)
+
     def bands_to(self, depth: float) -> tuple[Band, ...]:
         """The bands that start above ``depth``, the last one ending there."""
         *upper, last = (band for band in self.bands if band.top < depth * (1 - 1e-12))

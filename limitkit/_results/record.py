@@ -23,6 +23,14 @@ class Record(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
+def look_up(answer: object, path: str) -> Any:
+    """What a dotted path such as ``thrust.height`` names in an answer; None if it is absent."""
+    found: Any = answer
+    for part in path.split("."):
+        found = found.get(part) if isinstance(found, dict) else getattr(found, part, None)
+    return found
+
+
 class Document(Record):
     """A record that is a whole file: it carries the format's version and the release."""
 

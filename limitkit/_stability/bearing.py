@@ -24,7 +24,7 @@ def subsoil(problem: Problem, width: float) -> Subsoil:
     """The soil is taken as buoyant if the water table is less than ``width`` below the base."""
     given, height = problem.foundation or Foundation(), problem.wall.height
     wet = problem.water is not None and problem.water.depth < height + width
-    layer = next(band for band in problem.bands if band.bottom > height * (1 + 1e-12)).layer
+    layer = problem.band_at(height * (1 + 1e-12)).layer
     weight = given.unit_weight or (wet and layer.saturated_unit_weight) or layer.unit_weight
     weight = max(weight - wet * problem.water_unit_weight, 0.0) * (1 - problem.seismic.kv)
     friction = layer.friction_angle if given.friction_angle is None else given.friction_angle

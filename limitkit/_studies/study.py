@@ -23,6 +23,7 @@ from limitkit._methods.solving import block_families, solve_with
 from limitkit._problem.keys import split_key
 from limitkit._problem.reading import AnyProblem, load_problem
 from limitkit._problem.schema import normal_key
+from limitkit._results.record import look_up
 from limitkit._stability.check import check_with
 from limitkit._studies.case_table import LABEL, key_fault
 from limitkit._version import __version__
@@ -260,10 +261,7 @@ def _columns(problem: AnyProblem, runner: Runner, notes: list[str]) -> dict[str,
         found = solve_with(problem, runner.method, runner.options)
         own = {"kind": found.kind, "answered_by": found.method}
     numbers = {
-        column: functools.reduce(
-            lambda owner, name: getattr(owner, name, None), column.split("."), found
-        )
-        for column in _ANSWER + _FURTHER.get(runner.label, [])
+        column: look_up(found, column) for column in _ANSWER + _FURTHER.get(runner.label, [])
     }
     return (
         numbers | own | {"status": "ok", "warnings": " | ".join([*notes, *found.warnings]) or None}
