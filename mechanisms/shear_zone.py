@@ -3,6 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import Field
 
 import limitkit as lk
@@ -38,6 +39,7 @@ class ShearZone(lk.BlockMechanism):
         """The slabs from the lowest up, each with its own crack."""
         wall, count = problem.wall, self.options.slabs
         depth = wall.height if depth is None else depth
+        crack = np.minimum(crack, 0.99 * depth)  # the slabs share the wall below the cracks
         lines = []
         for share in (index / count for index in range(count, 0, -1)):
             foot = wall.at(depth * share + crack * (1 - share))

@@ -114,11 +114,13 @@ class Hodograph:
                 pressing = (moving * axes[2 * index + side].conj()).real.argmax(axis=0)
                 apexes[side] = moving[pressing, columns]
             slips = ((apexes[1] - apexes[0]) * to_slips[index]).imag
-            # Of the pairings that slide forward on both rays, take the one that slides least.
-            # Any of them is admissible, and the final programme finds a better one if it exists.
-            effort = np.where(np.minimum(*slips) >= -ROUND_OFF, slips[0] + slips[1], np.inf)
-            choice = effort.argmin(axis=0)
-            field.velocity[block] = apexes[0] + (slips[0] * first[index])[choice, columns]
+            moves = slips[0] * first[index]
+            # Every pairing that slides forward on both rays is admissible, and the final programme
+            # finds a better one if it exists. A block on the driven body takes the one that sinks
+            # most, because the least slip may send it up a crack. Others take the least slip.
+            cost = moves.imag if DRIVEN in contacts else slips[0] + slips[1]
+            choice = np.where(np.minimum(*slips) >= -ROUND_OFF, cost, np.inf).argmin(axis=0)
+            field.velocity[block] = apexes[0] + moves[choice, columns]
 
     def _turn(
         self, field: Field, starts: Vectors, ends: Vectors, friction: Array, pivot: Vectors
