@@ -47,23 +47,25 @@ class _Spiral(lk.BlockMechanism):
         return [lk.Block(points, pivot=((first - radius).real, (first - radius).imag))]
 
     def starts(self, problem: lk.Problem) -> list[Mapping[str, float]]:
-        """The coarser optimum, or else a grid of spirals from the heel with no crack.
+        """The coarser optimum, or else a grid of spirals from the heel, cracked or not.
 
         Behind a wall that rotates about its top few spirals are admissible, and nearly all of
-        them are of this sort.
+        them have no crack. Where a cut nearly stands, only those with the full crack load it.
         """
         if self.start:
             return [self.start]
         height, names = problem.wall.height, self.parameters(problem)
         grid = product(
-            height * np.geomspace(0.02, 4, 16), np.linspace(self.sweep.low, self.sweep.high, 16)
+            height * np.geomspace(0.02, 4, 16),
+            np.linspace(self.sweep.low, self.sweep.high, 16),
+            sorted({0.0, problem.crack_depth}),
         )
         return [
             {
-                name: {"reach": reach, "sweep": sweep, "depth": height, "crack": 0.0}[name]
+                name: {"reach": reach, "sweep": sweep, "depth": height, "crack": crack}[name]
                 for name in names
             }
-            for reach, sweep in grid
+            for reach, sweep, crack in grid
         ]
 
     def refined(self, problem: lk.Problem, best: Mapping[str, float] | None) -> Self | None:

@@ -128,6 +128,33 @@ def test_rotation_about_the_top_stays_on_its_side_of_rankines_field(state, coeff
     assert 0 < problem.sense * (1 - result.value / (1000 * coefficient * 20 / 3)) < 0.35
 
 
+def cracked_rankine(cohesion):
+    """Rankine's thrust and loaded height for `sand_wall` with cohesion, where Ka = 1/3."""
+    loaded = 10 - 2 * cohesion * 3**0.5 / 20
+    return 20 * loaded**2 / 6, loaded
+
+
+@pytest.mark.parametrize("cohesion", [2, 15, 40, 52])
+def test_slabs_under_cracks_tend_to_rankines_moment(cohesion):
+    thrust, loaded = cracked_rankine(cohesion)
+    result = lk.solve(sand_wall(layer__cohesion=cohesion, wall__movement="rotation-base"))
+    assert result.method == "shear-zone"
+    assert 0 < 1 - result.value / (thrust * loaded / 3) < 0.03
+
+
+@pytest.mark.parametrize("name", ["wedge", "multiblock", "log-spiral"])
+@pytest.mark.parametrize("cohesion", [45, 50, 54])
+def test_a_cut_that_nearly_stands_still_loads_the_wall(name, cohesion):
+    result = lk.solve(sand_wall(layer__cohesion=cohesion), name)
+    assert -1e-9 < 1 - result.value / cracked_rankine(cohesion)[0] < 0.01
+
+
+def test_only_a_mechanisms_zero_is_called_unproven():
+    problem = sand_wall(layer__cohesion=100)
+    assert "another mechanism may" in lk.solve(problem, "wedge").warnings[0]
+    assert "another mechanism may" not in lk.solve(problem, "rankine").warnings[0]
+
+
 def test_a_curved_mechanism_exists_where_no_plane_wedge_does():
     result = lk.solve(sand_wall(40, 40, state="passive", ground__slope=20))
     assert result.method == "multiblock"

@@ -21,7 +21,8 @@ from limitkit._types import Kind
 
 ProblemT = TypeVar("ProblemT", bound=AnyProblem, default=Problem)
 
-STANDS_ALONE = "by this method the cut stands by itself, so the soil's thrust is zero"
+_STANDS_ALONE = "by this method the cut stands by itself, so the soil's thrust is zero"
+_UNPROVEN = "; another mechanism may still load the wall, and limitkit bracket will show if one can"
 
 
 class Options(Table):
@@ -91,7 +92,8 @@ class Method(ABC, Generic[ProblemT]):
             value = _quantity(problem, thrust, fields.get("moment"))
         if value is None:
             raise SolverError(f"{self.name} gave no {problem.quantity.replace('_', ' ')}")
-        alone = [STANDS_ALONE] if value == 0 and problem.sense > 0 else []
+        stands = _STANDS_ALONE + (_UNPROVEN if kind == "kinematic" else "")
+        alone = [stands] if value == 0 and problem.sense > 0 else []
         try:
             return Result(
                 method=self.name,
