@@ -8,8 +8,8 @@ from scipy.optimize import differential_evolution
 from timing import best_time, peak_memory, table
 
 import limitkit as lk
-from limitkit._blocks.candidates import Candidates
-from limitkit._search.parameters import Parameters
+from limitkit.engines.blocks._candidates import Candidates
+from limitkit.solving._parameters import Parameters
 
 CASE = "strip-footing-behind-wall"
 

@@ -8,10 +8,10 @@ from functools import partial
 from timing import best_time, peak_memory, table
 
 import limitkit as lk
-from limitkit._bounds.bracketing import best_blocks
-from limitkit._bounds.first_mesh import first_mesh
-from limitkit._bounds.refinement import BracketOptions, Refinement
-from limitkit._results.bracket import relative_gap
+from limitkit.engines.finite_elements._bracketing import best_blocks
+from limitkit.engines.finite_elements._first_mesh import first_mesh
+from limitkit.engines.finite_elements._refinement import BracketOptions, Refinement
+from limitkit.results._bracket import relative_gap
 
 LARGEST_UNIFORM = 5000  # triangles; the next quartering would take minutes
 TEN_TIMES = """

@@ -10,7 +10,7 @@ import numpy as np
 from timing import best_time, table
 
 import limitkit as lk
-from limitkit._catalogue.references import shipped_references
+from limitkit.studies._references import shipped_references
 
 
 def installed(name):

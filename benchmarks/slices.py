@@ -6,7 +6,7 @@ import numpy as np
 from timing import best_time, table
 
 import limitkit as lk
-from limitkit._search.optimiser import maximise
+from limitkit.solving._optimiser import maximise
 
 
 def prepared(slices):

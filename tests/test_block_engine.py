@@ -8,8 +8,8 @@ from helpers import random_site, sand_wall
 from two_wedges import TwoWedges
 
 import limitkit as lk
-from limitkit._blocks.candidates import Candidates
-from limitkit._search.parameters import Parameters
+from limitkit.engines.blocks._candidates import Candidates
+from limitkit.solving._parameters import Parameters
 
 TOP, HEEL = (0, 0), (0, -10)
 OUTCROP = (10 / math.sqrt(3), 0)  # of Rankine's plane for φ = 30°

@@ -15,8 +15,8 @@ from helpers import (
 )
 
 import limitkit as lk
-from limitkit._catalogue.references import read_quantity, shipped_references
-from limitkit._search.optimiser import maximise
+from limitkit.solving._optimiser import maximise
+from limitkit.studies._references import read_quantity, shipped_references
 
 TRUE_VALUES = [
     pytest.param(problem, reference, id=name)

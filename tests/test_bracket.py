@@ -11,13 +11,13 @@ import pytest
 from helpers import FOOT, POUND, ROOT, in_us_units, random_site, sand_wall, split_first_layer
 
 import limitkit as lk
-from limitkit._bounds.discretisation import Discretisation
-from limitkit._bounds.first_mesh import first_mesh
-from limitkit._bounds.indicators import gap_shares
-from limitkit._bounds.kinematic import KinematicProgramme
-from limitkit._bounds.static import StaticProgramme
-from limitkit._catalogue.references import shipped_references
-from limitkit._catalogue.validation import true_interval
+from limitkit.engines.finite_elements._discretisation import Discretisation
+from limitkit.engines.finite_elements._first_mesh import first_mesh
+from limitkit.engines.finite_elements._indicators import gap_shares
+from limitkit.engines.finite_elements._kinematic import KinematicProgramme
+from limitkit.engines.finite_elements._static import StaticProgramme
+from limitkit.studies._references import shipped_references
+from limitkit.studies._validation import true_interval
 
 COARSE = 0.5
 STRIP = {"type": "strip", "distance": 3, "width": 2, "pressure": 100}
@@ -138,7 +138,7 @@ def test_refinement_keeps_the_mesh_conforming():
 
 
 def test_a_window_that_cuts_the_mechanism_is_enlarged(monkeypatch):
-    from limitkit._bounds import refinement
+    from limitkit.engines.finite_elements import _refinement as refinement
 
     monkeypatch.setattr(refinement, "first_window", lambda *_: refinement.Window(9.0, 11.0))
     found = lk.bracket(sand_wall(state="passive"), 0.02)
@@ -269,10 +269,10 @@ def test_a_tampered_certificate_fails(saved, fault):
 
 
 def test_the_check_shares_no_code_with_the_assembly():
-    files = list((ROOT / "limitkit/_verify").glob("*.py"))
+    files = list((ROOT / "limitkit/verification").glob("*.py"))
     assert len(files) > 3
     assert not [
         path.name
         for path in files
-        if "limitkit._bounds" in path.read_text() or "scipy" in path.read_text()
+        if "finite_elements" in path.read_text() or "scipy" in path.read_text()
     ]

@@ -7,7 +7,7 @@ import pytest
 from helpers import ROOT
 
 import limitkit as lk
-from limitkit._catalogue import references
+from limitkit.studies import _references as references
 
 BOASTFUL = """
 import limitkit as lk

@@ -2,7 +2,7 @@
 
 import pytest
 
-from limitkit._catalogue.references import check_reference, shipped_references
+from limitkit.studies._references import check_reference, shipped_references
 
 CASES = [
     pytest.param(problem, reference, id=f"{name}-{reference.method}")

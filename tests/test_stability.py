@@ -6,7 +6,7 @@ import pytest
 from helpers import in_us_units
 
 import limitkit as lk
-from limitkit._stability.bearing import Subsoil, bearing_resistance
+from limitkit.design._bearing import Subsoil, bearing_resistance
 
 CANTILEVER = lk.load_problem("cantilever-wall")
 GRAVITY = lk.load_problem("gravity-wall")

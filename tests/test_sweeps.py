@@ -201,7 +201,7 @@ def test_an_edited_mechanism_is_another_study(cli):
 def test_dask_survives_the_loss_of_a_worker(cli, monkeypatch):
     from distributed import LocalCluster
 
-    from limitkit._studies.journal import Journal
+    from limitkit.studies._journal import Journal
 
     Path("slow.py").write_text(SLOW)
     Path("wall.json").write_text(json.dumps(sand_wall().to_dict()))

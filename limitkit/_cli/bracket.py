@@ -22,8 +22,8 @@ def bracket(
 ) -> None:
     """Enclose the true answer from both sides. Ctrl-C gives the best bracket so far."""
     with common.reporting(as_json) as output:
-        from limitkit._bounds import bracketing
         from limitkit._cli.progress import show_step
+        from limitkit.engines.finite_elements import _bracketing as bracketing
 
         common.check_outputs(file, save, plots=[plot])
         found = bracketing.bracket(

@@ -25,8 +25,8 @@ def check(
 ) -> None:
     """Check a gravity, L-shaped or inverted-T wall for sliding and bearing."""
     with common.reporting(as_json) as output:
-        from limitkit._problem.keys import parse_assignments
-        from limitkit._stability.check import check_with
+        from limitkit.builders._keys import parse_assignments
+        from limitkit.design._check import check_with
 
         common.check_outputs(file, save, plots=[plot])
         problem = common.read_problem(file, settings)

@@ -14,9 +14,9 @@ from limitkit._errors import InputError, LimitkitError, NoFiniteAnswerError
 from limitkit._version import FORMAT
 
 if TYPE_CHECKING:
-    from limitkit._methods.method import Method
-    from limitkit._problem.reading import AnyProblem
-    from limitkit._results.record import Drawable
+    from limitkit.builders._reading import AnyProblem
+    from limitkit.results._record import Drawable
+    from limitkit.solving._method import Method
 
 File = Annotated[
     str, typer.Argument(metavar="FILE", help="A problem file, or the name of a shipped problem.")
@@ -49,16 +49,16 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else
 
 def read_problem(file: str, settings: list[str] | None) -> "AnyProblem":
     """The problem in ``file`` with the ``--set`` changes."""
-    from limitkit._problem.keys import parse_assignments
-    from limitkit._problem.reading import load_problem
+    from limitkit.builders._keys import parse_assignments
+    from limitkit.builders._reading import load_problem
 
     return load_problem(file).with_values(parse_assignments(settings, "--set"))
 
 
 def chosen_method(method: str | None, options: list[str] | None) -> "Method[Any] | None":
     """The ``--method`` with its ``--option``s, for commands whose options need a method."""
-    from limitkit._methods.registry import find_method
-    from limitkit._problem.keys import parse_assignments
+    from limitkit.builders._keys import parse_assignments
+    from limitkit.solving._registry import find_method
 
     if options and not method:
         raise InputError("--option needs --method")
@@ -69,7 +69,7 @@ def check_outputs(file: str, *others: Path | None, plots: Iterable[Path | None] 
     """Refuse, before any work is done, an output that cannot or must not be written."""
     outputs = [path for path in others if path]
     for plot in filter(None, plots):
-        from limitkit._plot.figure import plot_format
+        from limitkit.output._figure import plot_format
 
         plot_format(plot)
         outputs.append(plot)
@@ -112,7 +112,7 @@ def reporting(as_json: bool = False) -> Iterator[TextIO]:
         if os.environ.get("LIMITKIT_DEBUG"):
             raise
         error = caught if isinstance(caught, LimitkitError) else _unexpected(caught)
-        from limitkit._results.wording import printable
+        from limitkit.results._wording import printable
 
         if as_json:
             report: dict[str, Any] = {"format": FORMAT, "status": error.status}
@@ -125,6 +125,6 @@ def reporting(as_json: bool = False) -> Iterator[TextIO]:
 
 
 def _unexpected(error: Exception) -> LimitkitError:
-    from limitkit._methods.registry import where_it_failed
+    from limitkit.solving._registry import where_it_failed
 
     return LimitkitError(f"{where_it_failed(error)}; set LIMITKIT_DEBUG=1 to see where")

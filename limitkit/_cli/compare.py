@@ -32,9 +32,9 @@ def compare(
 ) -> None:
     """Run every applicable method, and say why the others declined."""
     with common.reporting(as_json) as output:
-        from limitkit._bounds.bracketing import bracket
         from limitkit._cli.progress import show_step
-        from limitkit._studies import comparison
+        from limitkit.engines.finite_elements._bracketing import bracket
+        from limitkit.studies import _comparison as comparison
 
         if as_csv + as_markdown + as_json > 1:
             raise InputError("choose one of --csv, --markdown and --json")
@@ -51,7 +51,7 @@ def compare(
         forms = {".csv": compared.to_csv, ".md": compared.to_markdown, ".json": compared.to_json}
         for path, draw in ((plot, compared.plot), (plot_surfaces, compared.plot_surfaces)):
             if path:
-                from limitkit._plot.figure import save_drawing
+                from limitkit.output._figure import save_drawing
 
                 save_drawing(draw, path)
         if out:

@@ -28,9 +28,9 @@ def derive(
 ) -> None:
     """Find how far off a load still acts, or the kh at which a wall slides."""
     with common.reporting(as_json) as output:
-        from limitkit._problem.cautions import unit_slips
-        from limitkit._studies import derived
         from limitkit._units import UNITS
+        from limitkit.builders._cautions import unit_slips
+        from limitkit.studies import _derived as derived
 
         problem = common.read_problem(file, settings)
         chosen = common.chosen_method(method, options)

@@ -9,8 +9,8 @@ from limitkit._version import FORMAT
 def methods(as_json: common.Json = False) -> None:
     """List the methods, with their kinds and options."""
     with common.reporting(as_json) as output:
-        from limitkit._methods.registry import load_methods
-        from limitkit._results.tables import text_table
+        from limitkit.results._tables import text_table
+        from limitkit.solving._registry import load_methods
 
         loaded, broken = load_methods()
         listed = [

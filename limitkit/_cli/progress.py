@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
-from limitkit._results.bracket import BracketStep, relative_gap
+from limitkit.results._bracket import BracketStep, relative_gap
 
 
 @contextmanager

@@ -25,7 +25,7 @@ def report(
     """Write a calculation report: one self-contained page that prints well."""
     with common.reporting() as output:
         from limitkit._cli.progress import show_step
-        from limitkit._report import page
+        from limitkit.output import _report as page
 
         if out.suffix.lower() not in (".html", ".htm"):
             raise InputError(f"cannot write {out}: the name must end in .html")

@@ -25,8 +25,8 @@ def solve(
 ) -> None:
     """Find the thrust on a wall, and say what the number guarantees."""
     with common.reporting(as_json) as output:
-        from limitkit._methods.solving import solve_with
-        from limitkit._problem.keys import parse_assignments
+        from limitkit.builders._keys import parse_assignments
+        from limitkit.solving._solving import solve_with
 
         common.check_outputs(file, save, plots=[plot])
         problem = common.read_problem(file, settings)

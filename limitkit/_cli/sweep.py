@@ -48,10 +48,10 @@ def sweep(
     """Solve many cases into a table, and draw a design chart."""
     with common.reporting(as_json) as output:
         from limitkit._cli.progress import counter
-        from limitkit._problem.keys import parse_assignments
-        from limitkit._studies import sweeping
-        from limitkit._studies.study import require_chartable
-        from limitkit._studies.workers import dask_pool
+        from limitkit.builders._keys import parse_assignments
+        from limitkit.studies import _sweeping as sweeping
+        from limitkit.studies._study import require_chartable
+        from limitkit.studies._workers import dask_pool
 
         common.check_outputs(file, out, plots=[plot])
         require_chartable(quantity)
@@ -91,7 +91,7 @@ def sweep(
 
 
 def _grid(arguments: list[str]) -> dict[str, list[Any]]:
-    from limitkit._problem.keys import parse_value
+    from limitkit.builders._keys import parse_value
 
     grid: dict[str, list[Any]] = {}
     for argument in arguments:

@@ -23,8 +23,8 @@ def validate(
 ) -> None:
     """Check the shipped problems against their reference values. Exits with 1 on a miss."""
     with common.reporting(as_json) as output:
-        from limitkit._catalogue import validation
         from limitkit._cli.progress import counter
+        from limitkit.studies import _validation as validation
 
         chosen = common.chosen_method(method, options)
         with counter("validating") as progress:

@@ -16,7 +16,7 @@ def verify(
 ) -> None:
     """Re-check a saved bracket's fields and bounds. Exits with 1 if they fail."""
     with common.reporting(as_json) as output:
-        from limitkit._verify import verify as verification
+        from limitkit.verification import _verify as verification
 
         verdict = verification.verify(result)
         print(verdict.to_json() if as_json else verdict, file=output)

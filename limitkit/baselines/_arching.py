@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from limitkit._methods.method import Method
-from limitkit._problem.wall import Problem
-from limitkit._results.result import Result
 from limitkit.baselines._diagram import Stretch, integrate, plane_surface
 from limitkit.baselines._domain import Domain, exprel, formula
 from limitkit.baselines._scope import beyond_scope, soil_of
+from limitkit.builders._wall import Problem
+from limitkit.results._result import Result
+from limitkit.solving._method import Method
 
 
 def _arch(domain: Domain, soil: ArrayLike, wall: ArrayLike) -> tuple[Any, Any]:

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from limitkit._methods.method import Method
-from limitkit._problem.wall import Problem
-from limitkit._results.result import Result
 from limitkit._types import Array
 from limitkit.baselines._diagram import hydrostatic, integrate, plane_surface, straight
 from limitkit.baselines._domain import Domain, formula, sense_of
 from limitkit.baselines._scope import beyond_scope, soil_of
+from limitkit.builders._wall import Problem
+from limitkit.results._result import Result
+from limitkit.solving._method import Method
 
 
 def wedge_arguments(

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from limitkit._problem.wall import Problem
-from limitkit._results.result import PressureDiagram, Thrust
 from limitkit._types import Array, Point
+from limitkit.builders._wall import Problem
+from limitkit.results._result import PressureDiagram, Thrust
 
 # Gauss points drawn toward both ends, where arching and elastic pressures bend sharply.
 _ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(64)

@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from limitkit._errors import InputError
-from limitkit._methods.method import Method, Options
-from limitkit._problem.wall import Problem
-from limitkit._results.result import Result
 from limitkit.baselines._coulomb import wedge_arguments
 from limitkit.baselines._diagram import Stretch, integrate, tension_warning
 from limitkit.baselines._domain import Domain, formula
 from limitkit.baselines._scope import beyond_scope, soil_of
+from limitkit.builders._wall import Problem
+from limitkit.results._result import Result
+from limitkit.solving._method import Method, Options
 
 
 @formula

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from limitkit._methods.method import Method, Options
-from limitkit._problem.wall import Problem
-from limitkit._results.result import Result, Thrust
 from limitkit.baselines._coulomb import critical_plane, wedge_angle, wedge_arguments
 from limitkit.baselines._diagram import Stretch, integrate, plane_surface
 from limitkit.baselines._domain import Domain, exprel, formula
 from limitkit.baselines._rankine import at_rest
 from limitkit.baselines._scope import beyond_scope, soil_of
+from limitkit.builders._wall import Problem
+from limitkit.results._result import Result, Thrust
+from limitkit.solving._method import Method, Options
 
 _POLE = (
     "the pressure cannot be integrated on a plane at {angle:.1f}°; "

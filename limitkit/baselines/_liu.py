@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from limitkit._methods.method import Method, Options
-from limitkit._problem.shaft import ShaftProblem
-from limitkit._problem.site import Layer
-from limitkit._results.result import Result
 from limitkit.baselines._diagram import Stretch, integrate
 from limitkit.baselines._domain import Domain, exprel, formula
+from limitkit.builders._shaft import ShaftProblem
+from limitkit.builders._site import Layer
+from limitkit.results._result import Result
+from limitkit.solving._method import Method, Options
 
 
 def _along_slip_line(

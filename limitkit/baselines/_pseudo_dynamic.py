@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from limitkit._methods.method import Method, Options
-from limitkit._problem.wall import Problem
-from limitkit._results.result import Result
 from limitkit.baselines._coulomb import critical_plane, wedge_arguments, wedge_coefficient
 from limitkit.baselines._diagram import Stretch, integrate, plane_surface, tension_warning
 from limitkit.baselines._domain import Domain, formula, sense_of
 from limitkit.baselines._scope import beyond_scope, soil_of
+from limitkit.builders._wall import Problem
+from limitkit.results._result import Result
+from limitkit.solving._method import Method, Options
 
 _SHEAR, _PRIMARY = 0.3, 0.16  # H over each wavelength, as in Choudhury & Nimbalkar's tables
 

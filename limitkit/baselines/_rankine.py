@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from limitkit._methods.method import Method, Options
-from limitkit._problem.site import Band
-from limitkit._problem.wall import Problem
-from limitkit._results.result import Result
 from limitkit._types import Kind, Point
 from limitkit.baselines._coulomb import wedge_angle
 from limitkit.baselines._diagram import Stretch, integrate, plane_surface, straight
 from limitkit.baselines._domain import Domain, formula, sense_of
 from limitkit.baselines._scope import beyond_scope, vertical_stresses
+from limitkit.builders._site import Band
+from limitkit.builders._wall import Problem
+from limitkit.results._result import Result
+from limitkit.solving._method import Method, Options
 
 
 @formula

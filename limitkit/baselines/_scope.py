@@ -3,9 +3,9 @@
 import math
 from typing import Literal, TypeAlias
 
-from limitkit._problem.loads import UniformLoad
-from limitkit._problem.site import Band, Site
-from limitkit._problem.wall import Problem
+from limitkit.builders._loads import UniformLoad
+from limitkit.builders._site import Band, Site
+from limitkit.builders._wall import Problem
 
 Feature: TypeAlias = Literal[
     "active",

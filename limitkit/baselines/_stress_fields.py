@@ -11,9 +11,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from limitkit._methods.method import Method
-from limitkit._problem.wall import Problem
-from limitkit._results.result import Result
 from limitkit._types import Kind
 from limitkit.baselines._coulomb import (
     wedge_angle,
@@ -24,6 +21,9 @@ from limitkit.baselines._coulomb import (
 from limitkit.baselines._diagram import hydrostatic, integrate
 from limitkit.baselines._domain import Domain, formula, sense_of
 from limitkit.baselines._scope import beyond_scope, soil_of
+from limitkit.builders._wall import Problem
+from limitkit.results._result import Result
+from limitkit.solving._method import Method
 
 
 def caquot_angle(angle: Any, phi: Any) -> Any:

@@ -13,16 +13,16 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from limitkit._errors import InputError
-from limitkit._methods.method import Method, Options
-from limitkit._problem.loads import StripLoad
-from limitkit._problem.schema import choice
-from limitkit._problem.wall import Problem
-from limitkit._results.result import Result
 from limitkit._types import Array
 from limitkit.baselines._coulomb import coulomb
 from limitkit.baselines._diagram import Stretch, hydrostatic, integrate, straight
 from limitkit.baselines._domain import Domain, formula
 from limitkit.baselines._scope import beyond_scope, soil_of
+from limitkit.builders._loads import StripLoad
+from limitkit.builders._schema import choice
+from limitkit.builders._wall import Problem
+from limitkit.results._result import Result
+from limitkit.solving._method import Method, Options
 
 
 def _strip(domain: Domain, depth: Any, distance: Any, width: Any, pressure: Any) -> list[Array]:

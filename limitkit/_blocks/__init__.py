@@ -1,1 +1,0 @@
-"""The rigid-block engine."""

@@ -1,1 +1,0 @@
-"""Finite-element limit analysis: a static and a kinematic bound."""

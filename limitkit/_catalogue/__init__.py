@@ -1,1 +1,0 @@
-"""The shipped problems, and checking methods against their reference values."""

@@ -1,1 +1,0 @@
-"""The method protocol, the registry and the entry to solving."""

@@ -1,1 +1,0 @@
-"""What the engines see: regions, boundaries, bodies and loads."""

@@ -1,1 +1,0 @@
-"""Drawings. Nothing outside this package imports matplotlib."""

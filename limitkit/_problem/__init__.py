@@ -1,1 +1,0 @@
-"""What the user describes: the problem types, and reading them from files."""

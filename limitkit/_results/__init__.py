@@ -1,1 +1,0 @@
-"""What every method returns, and how it is saved and shown."""

@@ -1,1 +1,0 @@
-"""The search for the critical member of a family of mechanisms."""

@@ -1,1 +1,0 @@
-"""The micro-element engine."""

@@ -1,1 +1,0 @@
-"""External stability of gravity and cantilever walls."""

@@ -1,1 +1,0 @@
-"""Many solves at once: comparisons, sweeps and derived quantities."""

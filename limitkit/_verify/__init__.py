@@ -1,1 +1,0 @@
-"""The independent check of a bracket's fields."""

@@ -1,0 +1,51 @@
+"""The ground surface."""
+
+import math
+from itertools import pairwise
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from limitkit.builders._schema import Coordinate, Table, between, impossible
+
+MAX_POINTS = 500
+
+
+class Ground(Table):
+    """An endless ``slope`` in degrees, or ``points`` from (0, 0) with level ground beyond them."""
+
+    slope: Annotated[float, between(-80, 80)] = 0.0
+    points: Annotated[tuple[tuple[Coordinate, Coordinate], ...], Field(max_length=MAX_POINTS)] = ()
+
+    @model_validator(mode="after")
+    def _runs_away_from_the_wall(self) -> Self:
+        if self.points and self.slope:
+            raise impossible("slope", self.slope, "give either slope or points, not both")
+        if self.points and self.points[0] != (0, 0):
+            raise impossible(
+                "points.1", list(self.points[0]), "the ground starts at the wall's top, [0, 0]"
+            )
+        for number, (before, point) in enumerate(pairwise(self.points), start=2):
+            if point[0] <= before[0]:
+                raise impossible(
+                    f"points.{number}",
+                    list(point),
+                    f"the ground doubles back; x must be above {before[0]:g}",
+                )
+        return self
+
+    @property
+    def is_plane(self) -> bool:
+        """Whether the surface is one endless plane, at ``slope``."""
+        return all(y == 0 for _, y in self.points)
+
+    def level(self, x: Any) -> Any:
+        """The surface's y at ``x``, a number or an array."""
+        if self.points:
+            return np.interp(x, *np.transpose(self.points))
+        return x * math.tan(math.radians(self.slope))
+
+    def at(self, x: Any) -> tuple[Any, Any]:
+        """The point of the surface at ``x``, a number or an array."""
+        return x, self.level(x)

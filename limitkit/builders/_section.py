@@ -1,0 +1,81 @@
+"""The wall's body and the ground under it, which only the stability check reads."""
+
+from typing import Annotated, Self
+
+import shapely
+from pydantic import Field, model_validator
+
+from limitkit._types import Point
+from limitkit.builders._schema import (
+    Coordinate,
+    Distance,
+    FrictionAngle,
+    KeyedError,
+    Size,
+    Stress,
+    Table,
+    between,
+    impossible,
+)
+
+_Weight = Annotated[float, between(0, 1e6, exclusive=True)]
+
+
+class Section(Table):
+    """The wall's cross-section: any polygon as ``points``, or a stem on a slab.
+
+    ``stem`` is the thickness in front of the back face's top and ``base`` that of the slab, which
+    runs ``toe`` beyond the stem's front and ``heel`` under the soil. With no heel it is a gravity
+    wall.
+    """
+
+    unit_weight: _Weight
+    points: Annotated[tuple[tuple[Coordinate, Coordinate], ...], Field(max_length=200)] = ()
+    stem: Size | None = None
+    base: Distance = 0.0
+    heel: Distance = 0.0
+    toe: Distance = 0.0
+
+    @model_validator(mode="after")
+    def _is_one_shape(self) -> Self:
+        if self.points and (self.stem or self.base or self.heel or self.toe):
+            raise KeyedError("points", ": give either points or stem, base, heel and toe")
+        if not self.points and not self.stem:
+            raise KeyedError("stem", " is missing; give it, or the polygon as points")
+        if (self.heel or self.toe) and not self.base:
+            raise impossible("base", self.base, "a heel or a toe needs a slab thicker than 0")
+        if self.points and (len(set(self.points)) < 3 or not shapely.Polygon(self.points).is_valid):
+            raise KeyedError("points", ": must be three or more, on an outline that does not cross")
+        return self
+
+    def polygon(self, heel: Point) -> shapely.Polygon:
+        """The section of a wall whose back face runs from the origin to ``heel``."""
+        if self.points:
+            return shapely.Polygon(self.points)
+        (x, y), front = heel, -(self.stem or 0.0)
+        slab = y + self.base
+        back, foot = x * slab / y, front + min(x, 0.0)
+        outline = [
+            (0.0, 0.0),
+            (front, 0.0),
+            (front + min(back, 0.0), slab),
+            (foot - self.toe, slab),
+        ]
+        outline += [(foot - self.toe, y), (x + self.heel, y)]
+        outline += [(x + self.heel, slab), (back, slab)] if self.heel else []
+        return shapely.Polygon(list(dict.fromkeys(outline)))
+
+
+class Foundation(Table):
+    """The soil under the base. What is not given is that of the layer at the base's level.
+
+    ``base_friction_angle`` defaults to two thirds of the friction angle. ``embedment`` is the
+    depth of soil in front of the toe, which counts as surcharge in bearing and nowhere else.
+    """
+
+    unit_weight: _Weight | None = None
+    friction_angle: FrictionAngle | None = None
+    cohesion: Stress | None = None
+    base_friction_angle: FrictionAngle | None = None
+    base_adhesion: Stress = 0.0
+    embedment: Distance = 0.0

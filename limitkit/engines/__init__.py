@@ -1,0 +1,1 @@
+"""The engines of limit analysis. Each works on the model."""

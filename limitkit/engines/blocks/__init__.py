@@ -1,0 +1,1 @@
+"""Upper bounds from mechanisms of blocks."""

@@ -1,0 +1,1 @@
+"""Lower and upper bounds by finite-element limit analysis."""

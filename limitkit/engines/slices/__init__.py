@@ -1,0 +1,1 @@
+"""Limit equilibrium of micro-elements, with a search for the critical surface."""

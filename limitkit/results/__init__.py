@@ -1,0 +1,1 @@
+"""What every method returns, as records that can be printed and saved."""

@@ -1,0 +1,1 @@
+"""Many answers at once: comparisons, sweeps, derived quantities and validation."""
