@@ -1,4 +1,5 @@
 from . import baselines as baselines
+from . import model as model
 from ._errors import InputError as InputError
 from ._errors import LimitkitError as LimitkitError
 from ._errors import MechanismError as MechanismError

@@ -11,4 +11,13 @@ Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
 Point: TypeAlias = tuple[float, float]
 Kind: TypeAlias = Literal["kinematic", "static", "exact", "estimate"]
-Quantity: TypeAlias = Literal["horizontal_thrust", "moment", "footing_load"]
+Seek: TypeAlias = Literal["reaction", "load-factor", "acceleration", "strength-factor"]
+Quantity: TypeAlias = Literal[
+    "horizontal_thrust",
+    "moment",
+    "footing_load",
+    "reaction",
+    "load_factor",
+    "acceleration",
+    "strength_factor",
+]

@@ -9,7 +9,7 @@ from limitkit.builders._schema import Size, Table
 from limitkit.builders._site import Site
 
 if TYPE_CHECKING:
-    from limitkit.model._model import Model
+    from limitkit.model import Model
 
 
 class Footing(Table):

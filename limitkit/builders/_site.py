@@ -1,18 +1,14 @@
-"""What every kind of problem has: units, level layers, a water table and loads."""
+"""What walls, footings and shafts share: layers, a water table and loads."""
 
 import math
-from collections.abc import Mapping
 from itertools import accumulate
-from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from limitkit._types import Quantity
 from limitkit._units import UNITS
-from limitkit._version import FORMAT
-from limitkit.builders._keys import assign
+from limitkit.builders._base import BaseProblem, listed
 from limitkit.builders._loads import MAX_LOADS, LineLoad, Load, StripLoad, UniformLoad
-from limitkit.builders._reference import Reference
 from limitkit.builders._schema import (
     Distance,
     FrictionAngle,
@@ -75,34 +71,17 @@ class Band(NamedTuple):
     effective_unit_weight: float
 
 
-def _listed(value: Any) -> Any:
-    """Lets ``[layer]`` stand for one ``[[layer]]``."""
-    return [value] if isinstance(value, Mapping | Table) else value
-
-
-def _readable_format(value: Any) -> Any:
-    if str(value).strip() != str(FORMAT):
-        raise ValueError(f"this release reads format {FORMAT}; a newer file needs a newer limitkit")
-    return value
-
-
-class Site(Table):
+class Site(BaseProblem):
     """The part that wall, footing and shaft problems share."""
 
-    _subject: ClassVar[str]
-
-    format: Annotated[int, BeforeValidator(_readable_format)] = FORMAT
-    title: Annotated[str, Field(max_length=500)] = ""
-    units: Annotated[Literal["SI", "US"], choice("SI", "US")] = "SI"
     tension: Annotated[
         Literal["crack", "cutoff", "allowed"], choice("crack", "cutoff", "allowed")
     ] = "crack"
     layer: Annotated[
-        tuple[Layer, ...], Field(min_length=1, max_length=MAX_LAYERS), BeforeValidator(_listed)
+        tuple[Layer, ...], Field(min_length=1, max_length=MAX_LAYERS), BeforeValidator(listed)
     ]
-    load: Annotated[tuple[Load, ...], Field(max_length=MAX_LOADS), BeforeValidator(_listed)] = ()
+    load: Annotated[tuple[Load, ...], Field(max_length=MAX_LOADS), BeforeValidator(listed)] = ()
     water: Water | None = None
-    reference: tuple[Reference, ...] = Field(default=(), exclude=True, repr=False)
 
     @model_validator(mode="after")
     def _layers_stack(self) -> Self:
@@ -121,21 +100,6 @@ class Site(Table):
                     f"water's, {self.water_unit_weight:g}",
                 )
         return self
-
-    @property
-    def quantity(self) -> Quantity:
-        """What a bound on this problem bounds."""
-        return "horizontal_thrust"
-
-    @property
-    def sense(self) -> int:
-        """+1 where the soil drives the structure (active), −1 where it resists it."""
-        return 1
-
-    @property
-    def water_thrust(self) -> float:
-        """The water's horizontal force on the structure, per unit length."""
-        return 0.0
 
     @property
     def water_unit_weight(self) -> float:
@@ -185,19 +149,6 @@ class Site(Table):
         """The bands that start above ``depth``, the last one ending there."""
         *upper, last = (band for band in self.bands if band.top < depth * (1 - 1e-12))
         return (*upper, last._replace(bottom=depth))
-
-    def to_dict(self) -> dict[str, Any]:
-        """The problem as the data of a problem file, without its references."""
-        return self.model_dump(mode="json", exclude_none=True)
-
-    def with_values(self, values: Mapping[str, object]) -> Self:
-        """A copy with dotted keys changed, as in ``{"wall.height": 8, "layer.2.cohesion": 5}``."""
-        if not values:
-            return self
-        data = self.to_dict()
-        for key, value in values.items():
-            assign(data, key, value)
-        return self._parse(data)
 
     def _water_force(self, depth: float) -> float:
         head = max(depth - self.water.depth, 0.0) if self.water else 0.0

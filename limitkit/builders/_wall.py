@@ -22,7 +22,7 @@ from limitkit.builders._section import Foundation, Section
 from limitkit.builders._site import Layer, Site
 
 if TYPE_CHECKING:
-    from limitkit.model._model import Model
+    from limitkit.model import Model
 
 
 class Wall(Table):

@@ -11,7 +11,7 @@ from limitkit.builders._ground_failure import sliding_depth
 from limitkit.builders._loads import LineLoad, Load, StripLoad
 from limitkit.builders._site import Layer, Site
 from limitkit.builders._wall import Problem
-from limitkit.model._model import Body, Boundary, Model, PointLoad, Pressure, Stratum, Strength
+from limitkit.model import Body, Boundary, Model, PointLoad, Pressure, Stratum, Strength
 
 # The default window, in sizes of the structure. A wedge grows without limit as its slope nears
 # sliding, so this is far beyond any ordinary mechanism.

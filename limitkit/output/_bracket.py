@@ -10,7 +10,7 @@ from matplotlib.colors import LogNorm, Normalize
 from limitkit._types import Array
 from limitkit.builders._shaft import ShaftProblem
 from limitkit.builders._wall import Problem
-from limitkit.model._model import Model
+from limitkit.model import Model
 from limitkit.output._blocks import draw_blocks
 from limitkit.output._figure import new_axes
 from limitkit.output._pressure import draw_pressure

@@ -4,8 +4,9 @@ import inspect
 import math
 import re
 from abc import ABC, abstractmethod
+from collections.abc import Container
 from functools import cached_property
-from typing import Any, ClassVar, Generic
+from typing import Any, ClassVar, Generic, Literal
 
 from pydantic import ValidationError
 from typing_extensions import TypeVar
@@ -34,13 +35,17 @@ class Method(ABC, Generic[ProblemT]):
 
     A subclass sets ``kind`` (its usual one), says in `declines` what it cannot represent, and
     builds its answer with `result`. ``name`` defaults to the class's name in lower case with
-    hyphens, and ``problem_type`` to the wall problem.
+    hyphens, and ``problem_type`` to the wall problem. An installed method that ``competes`` takes
+    part in the default `solve`. ``handles`` names those of a problem's ``special_keys`` that the
+    method represents; it declines the others.
     """
 
     name: ClassVar[str]
     kind: ClassVar[Kind] = "estimate"
     problem_type: ClassVar[type[AnyProblem]] = Problem
     Options: ClassVar[type[Options]] = Options
+    competes: ClassVar[bool] = False
+    handles: ClassVar[Container[str] | Literal["all"]] = ()
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)

@@ -23,9 +23,10 @@ from limitkit.design._check import check_with
 from limitkit.engines.finite_elements._bracketing import bracket
 from limitkit.engines.finite_elements._refinement import BracketOptions
 from limitkit.results._record import look_up
+from limitkit.solving._governing import block_families
 from limitkit.solving._method import Method
 from limitkit.solving._registry import MethodSource, find_method, where_it_failed
-from limitkit.solving._solving import block_families, solve_with
+from limitkit.solving._solving import solve_with
 from limitkit.studies._case_table import LABEL, key_fault
 
 MAX_ROWS = 2_000_000

@@ -9,7 +9,8 @@ import numpy as np
 
 from limitkit._errors import InputError
 from limitkit._types import Array, Indices
-from limitkit.model._model import LEAST_CRACK_FRICTION, Model
+from limitkit.model import Model
+from limitkit.model._soil import LEAST_CRACK_FRICTION
 from limitkit.results._fields import MeshedField
 
 _NEAR = 1e-8  # of the model's length

@@ -3,7 +3,7 @@
 import numpy as np
 
 from limitkit._types import Array, Indices
-from limitkit.model._model import Model
+from limitkit.model import Model
 from limitkit.results._fields import StressField
 from limitkit.verification._geometry import Triangulation, cross, gauss_shares, powers, side_control
 

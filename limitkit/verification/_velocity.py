@@ -3,7 +3,7 @@
 import numpy as np
 
 from limitkit._types import Array, Indices, Mask
-from limitkit.model._model import Model
+from limitkit.model import Model
 from limitkit.results._fields import VelocityField
 from limitkit.verification._geometry import (
     MalformedFieldError,

@@ -8,7 +8,7 @@ from limitkit._errors import InputError, LimitkitError
 from limitkit._files import PathLike
 from limitkit.builders._reading import PlaneProblem
 from limitkit.builders._shaft import ShaftProblem
-from limitkit.model._model import Model
+from limitkit.model import Model
 from limitkit.results._bracket import Bracket, relative_gap
 from limitkit.results._fields import StressField, VelocityField
 from limitkit.results._record import Document

@@ -11,7 +11,7 @@ from limitkit._types import Array, Point, Vectors
 from limitkit.engines.blocks._forces import applied_forces
 from limitkit.engines.blocks._interfaces import Arrangement, Piece, arrange
 from limitkit.engines.blocks._programme import Programme, collapse
-from limitkit.model._model import Model
+from limitkit.model import Model
 from limitkit.results._blocks import (
     BlockSolution,
     MovingBlock,

@@ -12,7 +12,7 @@ from limitkit.engines.blocks._direct import DirectRoute
 from limitkit.engines.blocks._hodograph import solving_order
 from limitkit.engines.blocks._outlines import Generator, LayoutChangedError, Outlines
 from limitkit.engines.blocks._topology import AIR, compile_topology
-from limitkit.model._model import Model
+from limitkit.model import Model
 from limitkit.solving._parameters import Parameters
 
 _SAMPLES = 12

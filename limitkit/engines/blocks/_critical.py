@@ -21,7 +21,7 @@ from limitkit.builders._ground_failure import local_failures
 from limitkit.builders._reading import PlaneProblem
 from limitkit.engines.blocks._analysis import Analysis
 from limitkit.engines.blocks._candidates import Candidates
-from limitkit.model._model import Model
+from limitkit.model import Model
 from limitkit.results._search import SearchReport
 from limitkit.solving._optimiser import Optimum, maximise
 from limitkit.solving._parameters import Parameters

@@ -10,7 +10,8 @@ from limitkit._types import Array, Mask, Vectors
 from limitkit.engines.blocks._hodograph import ROUND_OFF, Field, Hodograph, Step
 from limitkit.engines.blocks._surface_work import SurfaceWork
 from limitkit.engines.blocks._topology import AIR, DRIVEN, SYMMETRY, TOLERANCE, Edge, Topology
-from limitkit.model._model import LEAST_CRACK_FRICTION, Model, Strength
+from limitkit.model import Model, Strength
+from limitkit.model._soil import LEAST_CRACK_FRICTION
 
 
 class DirectRoute:

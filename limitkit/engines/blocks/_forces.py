@@ -7,7 +7,7 @@ import shapely
 
 from limitkit._types import Array, Vectors
 from limitkit.engines.blocks._interfaces import STILL, TOLERANCE, Arrangement
-from limitkit.model._model import Model
+from limitkit.model import Model
 
 
 class Forces(NamedTuple):

@@ -12,7 +12,7 @@ import numpy as np
 
 from limitkit._types import Array, Indices, Vectors
 from limitkit.engines.blocks._topology import DRIVEN, STILL, SYMMETRY, Edge
-from limitkit.model._model import Model
+from limitkit.model import Model
 
 ROUND_OFF = 1e-10
 

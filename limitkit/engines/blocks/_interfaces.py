@@ -10,7 +10,8 @@ import shapely
 
 from limitkit._errors import MechanismError
 from limitkit._types import Vectors
-from limitkit.model._model import LEAST_CRACK_FRICTION, Model, Strength
+from limitkit.model import Model, Strength
+from limitkit.model._soil import LEAST_CRACK_FRICTION
 
 # Lengths below this share of the model's length are round-off. The batch route uses a smaller
 # share, so that whatever it accepts at the edge of a layer is accepted here too.

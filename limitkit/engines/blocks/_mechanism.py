@@ -13,7 +13,7 @@ from limitkit.engines.blocks._candidates import analyse_outlines
 from limitkit.engines.blocks._critical import find_critical
 from limitkit.engines.blocks._outlines import gather
 from limitkit.engines.blocks._reporting import block_result
-from limitkit.model._model import Model
+from limitkit.model import Model
 from limitkit.results._blocks import BlockSolution
 from limitkit.results._result import Result
 from limitkit.solving._method import Method, Options
@@ -28,6 +28,7 @@ class BlockFamily(Method[PlaneT]):
 
     kind: ClassVar[Kind] = "kinematic"
     Options: ClassVar[type[Options]] = SearchOptions
+    competes = True
 
     @abstractmethod
     def variants(self, problem: PlaneT) -> Sequence["BlockMechanism[PlaneT]"]:

@@ -14,7 +14,7 @@ from scipy.optimize import linprog
 from limitkit._errors import MechanismError, NoFiniteAnswerError, SolverError
 from limitkit._types import Array, Indices, Vectors
 from limitkit.engines.blocks._interfaces import Arrangement
-from limitkit.model._model import Model
+from limitkit.model import Model
 
 _OPTIMAL, _INFEASIBLE, _UNBOUNDED = 0, 2, 3
 

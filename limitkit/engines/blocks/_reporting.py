@@ -9,7 +9,7 @@ from limitkit._types import Point
 from limitkit.builders._reading import PlaneProblem
 from limitkit.builders._wall import Problem
 from limitkit.engines.blocks._analysis import Analysis
-from limitkit.model._model import Model
+from limitkit.model import Model
 from limitkit.results._blocks import BlockSolution
 from limitkit.results._result import Result, Thrust
 from limitkit.results._search import SearchReport

@@ -5,7 +5,7 @@ import numpy as np
 from limitkit._types import Array, Indices, Vectors
 from limitkit.engines.blocks._hodograph import Field
 from limitkit.engines.blocks._topology import TOLERANCE
-from limitkit.model._model import Body, Boundary, Model
+from limitkit.model import Body, Boundary, Model
 
 
 class SurfaceWork:

@@ -13,7 +13,7 @@ import numpy as np
 
 from limitkit._types import Indices, Mask, Vectors
 from limitkit.engines.blocks._outlines import Outlines
-from limitkit.model._model import Model
+from limitkit.model import Model
 
 TOLERANCE = 1e-10  # of the model's length
 

@@ -10,7 +10,8 @@ from limitkit._types import Array, Indices, Mask, Vectors
 from limitkit.engines.finite_elements import _bernstein as bernstein
 from limitkit.engines.finite_elements._cone_programme import Matrix
 from limitkit.engines.finite_elements._mesh import Mesh
-from limitkit.model._model import LEAST_CRACK_FRICTION, Model, Strength
+from limitkit.model import Model, Strength
+from limitkit.model._soil import LEAST_CRACK_FRICTION
 
 
 class Strengths(NamedTuple):

@@ -10,7 +10,7 @@ import shapely
 from limitkit._errors import SolverError
 from limitkit._types import Point, Vectors
 from limitkit.engines.finite_elements._mesh import Mesh
-from limitkit.model._model import Boundary, Model
+from limitkit.model import Boundary, Model
 
 _GRID = 2.0**-36  # nodes are rounded to this share of the model's length, so that lines meet
 _SNAP = 2e-3  # a slip line's corner this near a corner of the model moves onto it

@@ -7,7 +7,7 @@ import numpy as np
 
 from limitkit._errors import InputError
 from limitkit._types import Array
-from limitkit.model._model import Model
+from limitkit.model import Model
 
 
 @dataclass(frozen=True)

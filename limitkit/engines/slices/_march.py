@@ -10,7 +10,7 @@ from limitkit._types import Array, Mask
 from limitkit.engines.slices._cuts import Cuts
 from limitkit.engines.slices._element import CARRIED, UNKNOWNS, Element
 from limitkit.engines.slices._linear import ONE, Linear
-from limitkit.model._model import Model
+from limitkit.model import Model
 
 Closure = Callable[[Element], Sequence[Linear]]
 

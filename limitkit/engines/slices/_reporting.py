@@ -9,7 +9,7 @@ from limitkit._errors import SolverError
 from limitkit._types import Array, Point
 from limitkit.engines.slices._cuts import Cuts
 from limitkit.engines.slices._march import Equilibrium
-from limitkit.model._model import Model
+from limitkit.model import Model
 from limitkit.results._result import PressureDiagram, Thrust
 from limitkit.results._slices import Slice, SliceSolution
 

@@ -10,7 +10,7 @@ from limitkit._errors import MechanismError
 from limitkit._types import Array, Mask
 from limitkit.engines.slices._cuts import Cuts
 from limitkit.engines.slices._march import Closure, Equilibrium, march
-from limitkit.model._model import Model
+from limitkit.model import Model
 from limitkit.solving._parameters import Parameters
 
 _HUGE = 1e5

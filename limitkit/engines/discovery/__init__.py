@@ -1,0 +1,1 @@
+"""Upper bounds by discontinuity layout optimisation: the machine finds the mechanism."""

@@ -1,0 +1,61 @@
+"""The default answer: the best bound of the mechanisms that compete for it."""
+
+from typing import Any
+
+from limitkit._errors import (
+    InputError,
+    LimitkitError,
+    NoFiniteAnswerError,
+    NotApplicableError,
+)
+from limitkit.builders._ground_failure import local_failures, require_standing_ground
+from limitkit.builders._reading import AnyProblem
+from limitkit.builders._schema import normal_key
+from limitkit.results._result import Result
+from limitkit.solving._method import Method
+from limitkit.solving._registry import methods
+from limitkit.solving._running import run
+
+
+def block_families(problem: AnyProblem) -> list[type[Method[Any]]]:
+    """The installed block mechanisms for this sort of problem."""
+    return [
+        family
+        for family in methods().values()
+        if family.competes and isinstance(problem, family.problem_type)
+    ]
+
+
+def governing(problem: AnyProblem, options: dict[str, Any]) -> Result:
+    """The best bound of the block mechanisms. Each takes those options that it knows."""
+    families = block_families(problem)
+    if not families:
+        others = [name for name, m in methods().items() if isinstance(problem, m.problem_type)]
+        raise NotApplicableError(
+            f"no kinematic mechanism applies to a {problem._subject}; "
+            f"choose a method: {', '.join(others)}"
+        )
+    for key in options:
+        if not any(normal_key(key) in family.Options.model_fields for family in families):
+            raise InputError(f"no mechanism has the option '{key}'; see limitkit methods")
+    chosen = [
+        family(**{k: v for k, v in options.items() if normal_key(k) in family.Options.model_fields})
+        for family in families
+    ]
+    require_standing_ground(problem)
+    best, declined, failed = None, [], []
+    for method in chosen:
+        try:
+            result = run(method, problem)
+        except NotApplicableError as error:
+            declined.append(str(error))
+        except LimitkitError as error:
+            if isinstance(error, NoFiniteAnswerError) and not local_failures(problem):
+                raise
+            failed.append(f"{method.name} gave no answer: {error}")
+        else:
+            if best is None or problem.sense * (result.value - best.value) > 1e-8 * abs(best.value):
+                best = result
+    if best is None:
+        raise NotApplicableError("\n  ".join(["no mechanism gives an answer:", *declined, *failed]))
+    return best.model_copy(update={"warnings": (*best.warnings, *failed)})
