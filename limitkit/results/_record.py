@@ -3,7 +3,7 @@
 import json
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -15,6 +15,12 @@ from limitkit.builders._schema import explain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    # As typeshed does it: ``Thrust | MaybeNone`` is checked as a Thrust, and may be tested for
+    # None, but a caller who knows that the method gives one is not made to test.
+    MaybeNone: TypeAlias = Any
+else:
+    MaybeNone = None
 
 
 class Record(BaseModel):

@@ -5,14 +5,15 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 import shapely
-from pydantic import Field, model_validator
+from pydantic import Field, computed_field, model_validator
 
 from limitkit._errors import InputError, NotApplicableError
 from limitkit._files import PathLike
 from limitkit._types import Kind, Point, Quantity
 from limitkit.builders._reading import StoredProblem
+from limitkit.builders._wall import Problem
 from limitkit.results._blocks import BlockSolution
-from limitkit.results._record import Drawable, Record
+from limitkit.results._record import Drawable, MaybeNone, Record
 from limitkit.results._search import SearchReport
 from limitkit.results._slices import SliceSolution
 
@@ -75,16 +76,34 @@ class PressureDiagram(Record):
 class Result(Drawable):
     """One method's answer to one problem.
 
-    ``value`` is the problem's ``quantity``: the horizontal thrust, the moment about a rotating
-    wall's pivot, or a footing's load. ``kind`` says what it guarantees, and ``guarantee`` says so
-    in words. ``moment`` is the thrust's overturning moment about the heel. ``coefficient`` is
-    resultant / (γH²/2), where one unit weight holds behind the whole wall.
+    Attributes:
+        method: The name of the method that gave it.
+        kind: ``"kinematic"`` (an upper bound), ``"static"`` (a lower bound), ``"exact"`` or
+            ``"estimate"``.
+        guarantee: What that kind promises for this problem, in words.
+        quantity: What is sought: a wall's horizontal thrust or its moment about its pivot, a
+            footing's load, a reaction, a load factor, an acceleration or a strength factor.
+        value: That quantity. On a wall it is the soil's share alone; `total` adds the water's.
+        thrust: The soil's effective force on a wall. None for any other problem, and for a
+            mechanism behind a rotating wall, which bounds only the moment.
+        water_thrust: The water's horizontal force on the wall.
+        moment: The overturning moment of the soil's thrust about the heel.
+        coefficient: resultant / (γH²/2), where one unit weight holds behind the whole wall.
+        warnings: What a user should know before relying on it.
+        options: The method's options.
+        details: Further named figures, such as ``crack_depth``.
+        search: How the search went; None for a formula.
+        pressure: The diagram on the wall; None where the method gives none.
+        surface: The points of the outer slip surface.
+        mechanism: The blocks and their velocities, for a block mechanism.
+        slices: The slices and their forces, for a method of slices.
+        problem: The problem that was answered.
     """
 
     method: str
     kind: Kind
     units: Literal["SI", "US"]
-    thrust: Thrust | None
+    thrust: Thrust | MaybeNone
     water_thrust: float
     warnings: tuple[str, ...] = ()
     quantity: Quantity
@@ -94,12 +113,61 @@ class Result(Drawable):
     coefficient: float | None = None
     options: dict[str, Any] = Field(default_factory=dict)
     details: dict[str, float | str] = Field(default_factory=dict)
-    search: SearchReport | None = None
-    pressure: PressureDiagram | None = None
+    search: SearchReport | MaybeNone = None
+    pressure: PressureDiagram | MaybeNone = None
     surface: tuple[Point, ...] = ()
-    mechanism: BlockSolution | None = None
-    slices: SliceSolution | None = None
+    mechanism: BlockSolution | MaybeNone = None
+    slices: SliceSolution | MaybeNone = None
     problem: StoredProblem
+
+    @model_validator(mode="before")
+    @classmethod
+    def _totals_are_derived(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        return {key: value for key, value in data.items() if key not in cls.model_computed_fields}
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def total(self) -> float:
+        """The ``value`` with the water's share added: what the structure carries."""
+        return self.value + self.problem.water_value
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def total_thrust(self) -> float | MaybeNone:
+        """The soil's horizontal thrust plus the water's; None where there is no thrust."""
+        if self.quantity == "horizontal_thrust":
+            return self.value + self.water_thrust
+        return self.thrust and self.thrust.horizontal + self.water_thrust
+
+    @property
+    def water_moment(self) -> float:
+        """The water's overturning moment about a wall's heel."""
+        if not isinstance(self.problem, Problem) or not self.water_thrust:
+            return 0.0
+        return self.problem.with_values({"wall.movement": "rotation-base"}).water_value
+
+    @property
+    def outcrops(self) -> tuple[Point, ...]:
+        """Those ends of the slip surface that lie on the ground, in the problem's coordinates."""
+        if not self.surface or not hasattr(self.problem, "model"):
+            return ()
+        model = self.problem.model()
+        free = [(piece.start, piece.end) for piece in model.boundaries if piece.kind == "free"]
+        ground = shapely.MultiLineString([*free, model.surface])
+        return tuple(
+            (x + model.origin[0], y + model.origin[1])
+            for x, y in sorted({self.surface[0], self.surface[-1]})
+            if ground.distance(shapely.Point(x, y)) < 1e-4 * model.length
+        )
+
+    @property
+    def reach(self) -> float | None:
+        """How far from a wall's top, or a footing's centre, the slip surface meets the ground."""
+        if self.quantity not in ("horizontal_thrust", "moment", "footing_load"):
+            return None
+        return max((x for x, _ in self.outcrops), default=None)
 
     @property
     def slip_surface(self) -> shapely.LineString:

@@ -1,50 +1,127 @@
 """A result for people: as plain text, and as HTML for a notebook."""
 
 import html
+import math
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from limitkit._units import UNITS
+from limitkit._units import UNITS, Units
 from limitkit.builders._wall import Problem
 from limitkit.results._result import Result
-from limitkit.results._wording import figure, printable, quantity_name, quantity_unit
+from limitkit.results._wording import (
+    figure,
+    headline,
+    kind_name,
+    parts,
+    printable,
+    total_name,
+)
+
+# A method's further figures that need more than their name: a label, and the unit's attribute.
+_DETAILS = {
+    "F": ("weight factor F", ""),
+    "G": ("load factor G", ""),
+    "R": ("cohesion factor R", ""),
+    "K_normal": ("normal part of K", ""),
+    "crack_depth": ("crack depth", "length"),
+    "planar_horizontal_thrust": ("horizontal thrust on a plane", "force"),
+    "strips_horizontal_thrust": ("strips' horizontal thrust", "force"),
+}
+_FACTORS = (
+    "F, G and R are Farzaneh's factors in P = F·γH² + G·qH − R·cH, where P is the soil's resultant "
+    "thrust, q the load's pressure (or its force over H) and c the cohesion."
+)
+
+
+def result_name(result: Result) -> str:
+    """What the headline number is, as in "total active horizontal thrust"."""
+    problem, name = result.problem, total_name(result.problem)
+    if not isinstance(problem, Problem) or result.quantity not in ("horizontal_thrust", "moment"):
+        return name
+    state = "at-rest" if result.method == "at-rest" else problem.state
+    return f"total {state} {name[6:]}" if problem.water_value else f"{state} {name}"
 
 
 def result_rows(result: Result) -> list[tuple[str, str]]:
     """The labelled lines of a result, the headline number first."""
-    problem, units, thrust = result.problem, UNITS[result.units], result.thrust
+    units = UNITS[result.units]
     options = ", ".join(
         f"{key}={value}" for key, value in result.options.items() if key != "seed" and value
     )
-    state = f"{problem.state} " if isinstance(problem, Problem) else ""
     rows = [
-        (state + quantity_name(problem), f"{figure(result.value)} {quantity_unit(problem)}"),
+        (result_name(result), headline(result.value, result.problem)),
         ("method", f"{result.method} ({options})" if options else result.method),
-        ("kind", result.kind),
+        ("kind", kind_name(result.kind)),
+        *_force_rows(result, units),
+        *_coefficient_rows(result),
+        *_reach_rows(result, units),
     ]
-    if thrust:
-        way = "down" if thrust.vertical >= 0 else "up"
-        rows.append(("resultant thrust", f"{figure(thrust.resultant)} {units.force}"))
-        if result.quantity != "horizontal_thrust":
-            rows.append(("horizontal thrust", f"{figure(thrust.horizontal)} {units.force}"))
-        if thrust.vertical:
-            rows.append(("vertical thrust", f"{figure(abs(thrust.vertical))} {units.force} {way}"))
-        if thrust.height is not None:
-            rows.append(("height above base", f"{figure(thrust.height, 4)} {units.length}"))
-    if result.moment is not None and result.quantity != "moment":
-        rows.append(("moment about heel", f"{figure(result.moment)} {units.moment}"))
-    if result.coefficient is not None:
-        rows.append(("K = P/(γH²/2)", figure(result.coefficient)))
-    if result.water_thrust:
-        rows.append(("water thrust", f"{figure(result.water_thrust)} {units.force}, in addition"))
-    rows += [
-        (key.replace("_", " "), value if isinstance(value, str) else f"{value:.5g}")
-        for key, value in result.details.items()
-    ]
+    for key, value in result.details.items():
+        label, unit = _DETAILS.get(key, (key.replace("_", " "), ""))
+        if isinstance(value, str):
+            rows.append((label, value))
+        elif key != "K":
+            suffix = f" {getattr(units, unit)}" if unit else "°" * key.endswith("_angle")
+            rows.append((label, f"{value:.5g}{suffix}"))
     if result.search:
         outcome = "converged" if result.search.converged else "not converged"
         rows.append(("search", f"{result.search.evaluations} evaluations, {outcome}"))
     return rows
+
+
+def _force_rows(result: Result, units: Units) -> list[tuple[str, str]]:
+    """The forces and the moment that the headline does not give. Totals lead, as there."""
+    thrust, water, rows = result.thrust, result.water_thrust, []
+    soil = "soil's " * bool(water)
+    if thrust and result.quantity != "horizontal_thrust":
+        rows.append(_total_row("horizontal thrust", thrust.horizontal, water, units.force))
+    elif water and result.quantity == "moment":
+        rows.append(("water's thrust", f"{figure(water)} {units.force}"))
+    if result.moment is not None and result.quantity != "moment":
+        turning = water and result.water_moment
+        rows.append(_total_row("moment about heel", result.moment, turning, units.moment))
+    if thrust:
+        way = "down" if thrust.vertical >= 0 else "up"
+        rows.append((f"{soil}resultant thrust P", f"{figure(thrust.resultant)} {units.force}"))
+        if thrust.vertical:
+            size = figure(abs(thrust.vertical))
+            rows.append((f"{soil}vertical thrust", f"{size} {units.force} {way}"))
+        if thrust.height is not None:
+            rows.append(("height of P above base", f"{figure(thrust.height, 4)} {units.length}"))
+    return rows
+
+
+def _total_row(name: str, soil: float, water: float, unit: str) -> tuple[str, str]:
+    if not water:
+        return name, f"{figure(soil)} {unit}"
+    return f"total {name}", f"{figure(soil + water)} {unit} ({parts(soil, water)})"
+
+
+def _coefficient_rows(result: Result) -> list[tuple[str, str]]:
+    """One line. A formula's own K leaves out kv and any surcharge, so it may be another number."""
+    overall, own = result.coefficient, result.details.get("K")
+    if not isinstance(own, float):
+        return [] if overall is None else [("K = P/(γH²/2)", figure(overall))]
+    if overall is None:
+        return [("K, on the vertical effective stress", figure(own))]
+    text = figure(overall)
+    if text != figure(own):
+        kv = result.problem.seismic.kv if isinstance(result.problem, Problem) else 0.0
+        only_kv = math.isclose(own * (1 - kv), overall, rel_tol=1e-6)
+        cause = "if divided by 1 − kv too" if only_kv else "without the surcharge"
+        text += f" ({figure(own)} {cause}{' and kv' * bool(kv and not only_kv)})"
+    return [("K = P/(γH²/2)", text)]
+
+
+def _reach_rows(result: Result, units: Units) -> list[tuple[str, str]]:
+    if result.reach is not None:
+        start = "footing's centre" if result.quantity == "footing_load" else "top of the wall"
+        text = f"{figure(result.reach, 4)} {units.length} from the {start}, on the ground"
+        return [("slip surface's reach", text)]
+    if not result.outcrops:
+        return []
+    places = " and ".join(f"{x:.2f}" for x, _ in result.outcrops)
+    return [("slip surface", f"meets the ground at x = {places} {units.length}")]
 
 
 def wrapped(text: str, indent: str = "") -> str:
@@ -58,8 +135,8 @@ def layout_text(title: str, rows: Sequence[tuple[str, str]], notes: Iterable[str
     """A title, aligned rows and wrapped notes."""
     width = max(len(label) for label, _ in rows)
     body = "\n".join(f"  {label:<{width}}  {value}" for label, value in rows)
-    parts = [wrapped(title), printable(body), "\n".join(map(wrapped, notes))]
-    return "\n\n".join(filter(None, parts))
+    blocks = [wrapped(title), printable(body), "\n".join(map(wrapped, notes))]
+    return "\n\n".join(filter(None, blocks))
 
 
 def layout_html(title: str, rows: Sequence[tuple[str, str]] | str, notes: Iterable[str]) -> str:
@@ -78,7 +155,8 @@ def layout_html(title: str, rows: Sequence[tuple[str, str]] | str, notes: Iterab
 
 
 def _notes(result: Result) -> list[str]:
-    return [result.guarantee, *(f"Warning: {warning}" for warning in result.warnings)]
+    factors = [_FACTORS] * ("R" in result.details)
+    return [result.guarantee, *factors, *(f"Warning: {warning}" for warning in result.warnings)]
 
 
 def describe(result: Result) -> str:
