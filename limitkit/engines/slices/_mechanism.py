@@ -9,7 +9,7 @@ from typing import Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from limitkit._errors import NothingAdmissibleError
+from limitkit._errors import NotApplicableError, NothingAdmissibleError
 from limitkit.builders._schema import choice
 from limitkit.builders._wall import Problem
 from limitkit.engines.slices._cuts import Cuts, cut, why_not_sliceable
@@ -80,6 +80,9 @@ class SliceMechanism(Method):
 
     def declines(self, problem: Problem) -> str | None:
         """Sloping ground, local loads, and rotation about the top."""
+        return self._beyond_the_engine(problem)
+
+    def _beyond_the_engine(self, problem: Problem) -> str | None:
         if problem.wall.movement == "rotation-top":
             return "it seeks the force, or the moment about the base, not that about the top"
         return why_not_sliceable(problem.model())
@@ -99,6 +102,8 @@ class SliceMechanism(Method):
 
     def solve(self, problem: Problem) -> Result:
         """Search the family, beside the critical plane for comparison."""
+        if reason := self._beyond_the_engine(problem):
+            raise NotApplicableError(f"{self.name} does not apply: {reason}")
         crack, seed = problem.crack_depth, self.options.seed
         if crack >= problem.wall.height * (1 - 1e-9):
             return self.result(problem, Thrust.from_components(0.0, 0.0))
