@@ -10,10 +10,10 @@ from limitkit.output._figure import new_axes
 from limitkit.output._scene import (
     FONT_SIZE,
     draw_scene,
+    drawn_model,
     frame,
     legend_beside,
     set_title,
-    structure_size,
     tidy,
 )
 from limitkit.studies._comparison import Comparison
@@ -41,7 +41,7 @@ def _legend(ax: Axes, nothing: str) -> None:
 def plot_pressures(comparison: Comparison, ax: Axes | None) -> Axes:
     """Horizontal pressure against depth, for the methods that give it."""
     ax, units = ax or new_axes(), UNITS[comparison.units]
-    depth, typical = structure_size(comparison.problem), 0.0
+    depth, typical = drawn_model(comparison.problem).length, 0.0
     for index, entry in enumerate(comparison.results):
         if (diagram := entry.result.pressure) and entry.thrust:
             ax.plot(diagram.horizontal, diagram.depth, **_style(index, entry.method))

@@ -12,14 +12,16 @@ from limitkit._errors import InputError
 from limitkit._files import PathLike, write_whole
 
 FORMATS = ("png", "svg", "pdf")
-SIZE = (9.0, 5.0)
+SIZE = (9.0, 6.0)
+# Room for a title of three lines above, and a key below.
+_MARGINS = {"left": 0.08, "right": 0.97, "bottom": 0.22, "top": 0.87}
 
 
 def new_axes() -> Axes:
     """Axes on a pyplot figure, which a notebook or ``plt.show()`` displays."""
     import matplotlib.pyplot as plt
 
-    return plt.subplots(figsize=SIZE)[1]
+    return plt.subplots(figsize=SIZE, gridspec_kw=_MARGINS)[1]
 
 
 def side_panel(ax: Axes, *, start: float = 1.12, width: float = 0.42) -> Axes:
@@ -45,7 +47,7 @@ def plot_format(path: PathLike) -> str:
 def render(draw: Callable[[Axes], object], file_format: str) -> bytes:
     """The file's content for a drawing, made without pyplot or a screen, the same every time."""
     figure = Figure(figsize=SIZE)
-    draw(figure.add_subplot())
+    draw(figure.subplots(gridspec_kw=_MARGINS))
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(file_format)
     content = io.BytesIO()
     with matplotlib.rc_context({"svg.hashsalt": "limitkit", "pdf.fonttype": 42}):

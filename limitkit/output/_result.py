@@ -1,40 +1,45 @@
 """The drawing of one result."""
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from limitkit._units import UNITS
-from limitkit.builders._wall import Problem
+from limitkit.model import Model
+from limitkit.output._blocks import draw_blocks, draw_hodograph, points_to_show
 from limitkit.output._figure import new_axes, side_panel
 from limitkit.output._pressure import draw_pressure
 from limitkit.output._scene import (
-    FONT_SIZE,
     SLIP,
+    Labels,
     View,
+    add_to_key,
     arrow,
     draw_scene,
+    drawn_model,
     frame,
     set_title,
-    structure_size,
+    symbol,
 )
 from limitkit.results._result import Result
-from limitkit.results._wording import figure, quantity_name, quantity_unit
+from limitkit.results._text import result_name
+from limitkit.results._wording import figure, headline
 
 
 def plot_result(result: Result, ax: Axes | None) -> Axes:
     """The scene, the mechanism or slip surface, the thrust, and a panel beside them."""
-    ax = ax or new_axes()
-    problem = result.problem
-    blocks = result.mechanism.blocks if result.mechanism else ()
+    ax, problem = ax or new_axes(), result.problem
+    model = drawn_model(problem)
     planar = result.slices.planar_surface if result.slices else ()
+    moving = points_to_show(result.mechanism) if result.mechanism else []
     view = frame(
-        problem, [*result.surface, *planar, *(p for block in blocks for p in block.outline)]
+        problem, [*result.surface, *planar, *moving] or [model.surface[0]] * bool(result.thrust)
     )
-    draw_scene(ax, problem, view)
-    if result.mechanism and blocks:
-        from limitkit.output._blocks import draw_blocks, draw_hodograph
-
-        draw_blocks(ax, result.mechanism, view)
-        draw_hodograph(side_panel(ax, start=1.06), result.mechanism)
+    labels = draw_scene(ax, problem, view)
+    if result.mechanism and moving:
+        draw_blocks(ax, result.mechanism, view, model.origin)
+        spare = 2 * (view.top - view.bottom) / (view.right - view.left) - 1.04
+        panel = side_panel(ax, start=1.04, width=min(max(spare, 0.26), 0.8))
+        draw_hodograph(panel, result.mechanism)
     elif result.slices:
         from limitkit.output._slices import draw_slices
 
@@ -44,34 +49,31 @@ def plot_result(result: Result, ax: Axes | None) -> Axes:
             ax.plot(*zip(*result.surface, strict=True), color=SLIP, lw=1.5, zorder=5)
         if result.pressure:
             draw_pressure(side_panel(ax), result.pressure, view, result.units)
-    _draw_thrust(ax, result, view)
-    headline = f"{quantity_name(problem)} {figure(result.value, 4)} {quantity_unit(problem)}"
-    set_title(ax, problem.title, f"{result.method} ({result.kind}): {headline}", result.guarantee)
+    _draw_thrust(ax, result, model, view, labels)
+    answer = f"{result_name(result)} {headline(result.value, problem, digits=4)}"
+    set_title(ax, problem.title, f"{result.method} ({result.kind}): {answer}", result.guarantee)
     return ax
 
 
-def _draw_thrust(ax: Axes, result: Result, view: View) -> None:
+def _draw_thrust(ax: Axes, result: Result, model: Model, view: View, labels: Labels) -> None:
     """The soil's force, leaving the back face. At mid-height, if the method fixes no height."""
-    thrust, size = result.thrust, structure_size(result.problem)
-    if not thrust or not thrust.resultant:
+    thrust, units = result.thrust, UNITS[result.units]
+    face = [p for piece in model.boundaries if piece.body == 0 for p in (piece.start, piece.end)]
+    if not thrust or not thrust.resultant or not face:
         return
-    depth = size / 2 if thrust.height is None else size - thrust.height
-    (x, y), x_below = (0.0, -depth), 0.0
-    if isinstance(result.problem, Problem):
-        (x, y), (x_below, _) = map(result.problem.wall.at, (depth, depth + 0.3 * view.size))
-    reach = 0.2 * view.size / thrust.resultant
+    xs, ys = np.transpose(sorted(face, key=lambda point: point[1]))
+    y = (ys[0] + ys[-1]) / 2 if thrust.height is None else ys[0] + thrust.height
+    x, reach = np.interp(y, ys, xs), 0.17 * view.size / thrust.resultant
     head = (x - reach * thrust.horizontal, y - reach * thrust.vertical)
     arrow(ax, (x, y), head, SLIP, width=2)
-    unplaced = "\n(height\nnot fixed)" if thrust.height is None else ""
-    ax.annotate(
-        f"P = {figure(thrust.resultant, 4)}\n{UNITS[result.units].force}{unplaced}",
-        (min(x, x_below) - 0.07 * view.size, min(head[1], y)),
-        (0, -5),
-        bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1},
-        textcoords="offset points",
-        ha="right",
-        va="top",
-        color=SLIP,
-        fontsize=FONT_SIZE,
-        zorder=7,
-    )
+    labels.add("P", head, (-thrust.horizontal, -thrust.vertical), SLIP)
+    text = f"P = {figure(thrust.resultant, 4)} {units.force}, the soil's thrust"
+    if thrust.vertical:
+        way = "down" if thrust.vertical > 0 else "up"
+        text += f": {figure(thrust.horizontal, 4)} horizontal and "
+        text += f"{figure(abs(thrust.vertical), 4)} {way}"
+    if thrust.height is None:
+        text += "; the method does not fix its height"
+    else:
+        text += f", at {figure(thrust.height, 3)} {units.length} above the base"
+    add_to_key(ax, [(symbol(r"$\leftarrow$", SLIP, ms=11), text)])

@@ -1,102 +1,70 @@
-"""The problem to scale: soil, structure, water and loads. Other drawings go on top of it."""
+"""The model to scale: soil, boundaries, bodies, water and loads. Other drawings go on top of it."""
 
 import math
-import textwrap
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import shapely
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.patches import Patch
 
 from limitkit._types import Point
-from limitkit._units import UNITS
-from limitkit.builders._footing import FootingProblem
-from limitkit.builders._loads import LineLoad, StripLoad
+from limitkit._units import UNITS, Units
 from limitkit.builders._reading import AnyProblem
-from limitkit.builders._wall import Problem
-from limitkit.results._wording import printable
+from limitkit.model import Boundary, Model, Stratum
+from limitkit.output._drawing import (
+    CONCRETE,
+    FONT_SIZE,
+    INK,
+    SLIP,
+    SUPPORT,
+    WATER,
+    Labels,
+    View,
+    add_to_key,
+    arrow,
+    fill,
+    legend_beside,
+    set_title,
+    show_origin,
+    stroke,
+    symbol,
+    tidy,
+)
+from limitkit.output._framing import drawn_model, frame
+from limitkit.output._loads import draw_loads
 
-INK = "#222222"
-SLIP = "#b2182b"
-WATER = "#2166ac"
-CONCRETE = "#b8b8b8"
-LAYER_COLOURS = ("#f3ead3", "#e2d3b0", "#e9e2d6", "#d6c7a8")
-FONT_SIZE = 8
+__all__ = [
+    "CONCRETE",
+    "FONT_SIZE",
+    "INK",
+    "SLIP",
+    "WATER",
+    "Labels",
+    "View",
+    "add_to_key",
+    "arrow",
+    "draw_scene",
+    "drawn_model",
+    "fill",
+    "frame",
+    "legend_beside",
+    "set_title",
+    "symbol",
+    "tidy",
+]
 
+_SOIL_COLOURS = (
+    *("#f3ead3", "#dcc9a0", "#cfd6c0", "#d9b8a0", "#e6e1d8"),
+    *("#bfae8e", "#ead88f", "#c3c7cf", "#dcc6cf", "#b3bf9c"),
+)
+_SOIL_EDGE = "#a39674"
+_MOST_SOILS_IN_KEY = 12
+_HATCH: dict[str, Any] = {"facecolor": "none", "edgecolor": "#888888", "hatch": "/////", "lw": 0}
+_ROLLER: dict[str, Any] = {"markerfacecolor": "white", "markeredgewidth": 0.6, "ms": 3.5}
 
-class View(NamedTuple):
-    """The part of the plane that is shown."""
-
-    left: float
-    right: float
-    bottom: float
-    top: float
-
-    @property
-    def size(self) -> float:
-        """A length against which symbols are sized."""
-        return max(self.top - self.bottom, (self.right - self.left) / 1.8)
-
-
-def structure_size(problem: AnyProblem) -> float:
-    """The wall's height, the shaft's depth or the footing's width."""
-    if isinstance(problem, Problem):
-        return problem.wall.height
-    return problem.footing.width if isinstance(problem, FootingProblem) else problem.shaft.depth
-
-
-def _level(problem: AnyProblem, x: float) -> float:
-    return float(problem.ground.level(x)) if isinstance(problem, Problem) else 0.0
-
-
-def _heel(problem: AnyProblem) -> Point:
-    return problem.wall.heel if isinstance(problem, Problem) else (0.0, -structure_size(problem))
-
-
-def frame(problem: AnyProblem, points: Iterable[Point] = ()) -> View:
-    """A view of the structure, its nearby loads and ``points``."""
-    size, heel = structure_size(problem), _heel(problem)
-    edges = [strip.far_edge for strip in problem.strips]
-    edges += [line.distance for line in problem.line_loads]
-    xs, ys = zip(heel, (0.9 * size, 0.0), *points, strict=True)
-    right = max(*xs, *(x for x in edges if x < max(*xs, 3 * size)))
-    right += 0.15 * max(size, right)
-    levels = [_level(problem, x) for x in np.linspace(0, right, 50)]
-    low, high = min(*ys, *levels), max(*ys, *levels)
-    margin = max(high - low, right / 2.5)
-    left = min(*xs, 0.0) - (0.12 if isinstance(problem, FootingProblem) else 0.45) * max(
-        margin, right / 2
-    )
-    return View(left, right, low - 0.16 * margin, high + (0.22 if problem.load else 0.12) * margin)
-
-
-def set_title(ax: Axes, *lines: str) -> None:
-    """A left-aligned title in which a user's text stays text."""
-    wrapped = [textwrap.fill(printable(line), 90) for line in lines if line]
-    ax.set_title("\n".join(wrapped), loc="left", fontsize=FONT_SIZE + 1, parse_math=False)
-
-
-def legend_beside(ax: Axes) -> None:
-    """A legend to the right, in which a user's text stays text."""
-    legend = ax.legend(
-        loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=FONT_SIZE, frameon=False
-    )
-    for text in legend.get_texts():
-        text.set_parse_math(False)
-
-
-def arrow(ax: Axes, tail: Point, head: Point, colour: str = INK, width: float = 1.0) -> None:
-    """An arrow between two points of the data."""
-    style = {"arrowstyle": "-|>", "color": colour, "lw": width, "shrinkA": 0, "shrinkB": 0}
-    ax.annotate("", head, tail, arrowprops=style | {"mutation_scale": 5 + 3 * width}, zorder=6)
-
-
-def fill(ax: Axes, shape: shapely.Geometry, **style: Any) -> None:
-    """Fill every polygon in a shapely geometry."""
-    for part in shapely.get_parts(shape):
-        if isinstance(part, shapely.Polygon) and not part.is_empty:
-            ax.fill(*part.exterior.xy, **style)
+Entries = list[tuple[Artist, str]]
 
 
 def draw_scene(
@@ -106,123 +74,195 @@ def draw_scene(
     *,
     soil: bool = True,
     section: shapely.Polygon | None = None,
-) -> None:
-    """Draw the problem and set the axes to ``view``.
+) -> Labels:
+    """Draw the problem's model and set the axes to ``view``.
 
-    Without ``soil`` the layers are left blank. A ``section`` takes the place of the wall's symbol.
+    The data are in the model's coordinates, and the axes are numbered in the user's.
+
+    Args:
+        ax: Where to draw.
+        problem: Gives the model and the units.
+        view: From `frame`.
+        soil: Without it the regions are left blank for a field to be drawn, and there is no key.
+        section: A wall's own outline, to take the place of the first body and of what is fixed
+            below it.
+
+    Returns:
+        The labels so far, among which further ones can find room.
     """
-    units = UNITS[problem.units]
-    corners = problem.ground.points if isinstance(problem, Problem) else ()
-    surface = [(x, _level(problem, x)) for x in (0, *(x for x, _ in corners if x < view.right))]
-    surface.append((view.right, _level(problem, view.right)))
-    heel = _heel(problem)
-    floor = min(view.bottom, heel[1], *(y for _, y in surface)) - view.size
-    ground = shapely.Polygon([heel, (heel[0], floor), (view.right, floor), *reversed(surface)])
-    visible = shapely.make_valid(ground) & shapely.box(view.left, view.bottom, view.right, view.top)
-    _draw_layers(ax, problem, visible, view, filled=soil)
-    ax.plot(*zip(*surface, strict=True), color=INK, lw=1.2, zorder=4)
+    model, units, labels = drawn_model(problem), UNITS[problem.units], Labels(ax, view)
+    entries = _draw_soils(ax, model, view, units, filled=soil)
+    entries += _draw_boundaries(ax, model, view, supported=section is None)
     if section:
-        under = shapely.box(view.left, view.bottom, heel[0], heel[1])
-        fill(ax, under, color=LAYER_COLOURS[0], lw=1, zorder=0)
-        fill(ax, section, facecolor=CONCRETE, edgecolor=INK, lw=1.0, zorder=4)
-    else:
-        _draw_structure(ax, problem, view)
-    _draw_water(ax, problem, view)
-    _draw_loads(ax, problem, view)
+        _draw_section(ax, model, view, section)
+    shapes = _draw_bodies(ax, model, view, first=0 if section is None else 1)
+    entries += _draw_water(ax, model, view)
+    _draw_supports(ax, model, view, units, labels)
+    entries += draw_loads(ax, model, view, units, labels, shapes)
+    if soil:
+        add_to_key(ax, entries)
     ax.set(xlim=(view.left, view.right), ylim=(view.bottom, view.top), aspect="equal")
-    ax.set_xlabel(f"x ({units.length})", fontsize=FONT_SIZE)
+    ax.set_xlabel(f"x ({units.length})", fontsize=FONT_SIZE, labelpad=2)
     ax.set_ylabel(f"y ({units.length})", fontsize=FONT_SIZE)
+    show_origin(ax, model.origin)
     tidy(ax)
+    return labels
 
 
-def tidy(ax: Axes) -> None:
-    """The tick size and open frame that all the drawings share."""
-    ax.tick_params(labelsize=FONT_SIZE)
-    ax.spines[["top", "right"]].set_visible(False)
+def _colour(layer_index: int) -> str:
+    return _SOIL_COLOURS[layer_index % len(_SOIL_COLOURS)]
 
 
-def _draw_layers(
-    ax: Axes, problem: AnyProblem, visible: shapely.Geometry, view: View, *, filled: bool
-) -> None:
-    units = UNITS[problem.units]
-    for index, layer in enumerate(problem.layer):
-        bands = [band for band in problem.bands if band.layer_index == index]
-        top = -bands[0].top if index else view.top
-        bottom = max(-bands[-1].bottom, view.bottom)
-        if top <= bottom:
-            continue
-        shape = shapely.intersection(visible, shapely.box(view.left, bottom, view.right, top))
-        colour = LAYER_COLOURS[index % len(LAYER_COLOURS)] if filled else "none"
-        fill(ax, shape, facecolor=colour, edgecolor="#a39674", lw=0.4, zorder=0 if filled else 3)
-        if filled and not shape.is_empty and min(top, 0) - bottom > 0.05 * view.size:
-            cohesion = f", c = {layer.cohesion:g} {units.pressure}" if layer.cohesion else ""
-            ax.annotate(
-                f"γ = {layer.unit_weight:g} {units.unit_weight}, "
-                f"φ = {layer.friction_angle:g}°{cohesion}",
-                (shape.bounds[2], bottom),
-                (-3, 3),
-                bbox={"facecolor": colour, "edgecolor": "none", "alpha": 0.8, "pad": 1},
-                textcoords="offset points",
-                ha="right",
-                fontsize=FONT_SIZE - 1,
-                color="#5a4f36",
-                zorder=5,
-            )
+def _draw_soils(ax: Axes, model: Model, view: View, units: Units, *, filled: bool) -> Entries:
+    entries: Entries = []
+    seam = 1e-6 * view.size  # closes the joints between the pieces of one soil
+    for index in sorted({stratum.layer_index for stratum in model.strata}):
+        regions = [region for region in model.regions if region.stratum.layer_index == index]
+        pieces = shapely.intersection([region.polygon for region in regions], view.box.buffer(seam))
+        shape = shapely.union_all(shapely.buffer(pieces, seam, join_style="mitre"))
+        colour = _colour(index) if filled else "none"
+        fill(ax, shape, facecolor=colour, edgecolor=_SOIL_EDGE, lw=0.4, zorder=0 if filled else 3)
+        if shape.area > 100 * seam * view.size:
+            swatch = Patch(facecolor=colour, edgecolor=_SOIL_EDGE, lw=0.4)
+            entries.append((swatch, _describe_soil(model, [r.stratum for r in regions], units)))
+    del entries[_MOST_SOILS_IN_KEY:]
+    if more := len({region.stratum.layer_index for region in model.regions}) - len(entries):
+        where = "" if len(entries) == _MOST_SOILS_IN_KEY else ", out of sight"
+        entries.append((symbol(ls=""), f"and {more} more soil{'s' * (more > 1)}{where}"))
+    return entries
 
 
-def _draw_structure(ax: Axes, problem: AnyProblem, view: View) -> None:
-    style = {"facecolor": CONCRETE, "edgecolor": INK, "lw": 1.0, "zorder": 4}
-    thickness = 0.05 * view.size
-    if isinstance(problem, FootingProblem):
-        fill(ax, shapely.box(0, 0, problem.footing.edge[0], thickness), **style)
-        ax.axvline(0, color=INK, lw=0.7, ls="-.", zorder=4)
-        return
-    x, y = _heel(problem)
-    fill(ax, shapely.Polygon([(0, 0), (x, y), (x - thickness, y), (-thickness, 0)]), **style)
-    below = shapely.box(x - thickness, view.bottom, x, y)
-    fill(ax, below, facecolor="none", edgecolor="#888888", hatch="////", lw=0, zorder=1)
-    if isinstance(problem, Problem) and problem.wall.movement != "translation":
-        pivot = (x, y) if problem.wall.movement == "rotation-base" else (0.0, 0.0)
-        ax.plot(*pivot, "o", markerfacecolor="white", markeredgecolor=INK, ms=6, zorder=7)
+def _describe_soil(model: Model, strata: list[Stratum], units: Units) -> str:
+    """A soil's name and properties, from its pieces. γ′ is the buoyant weight."""
+    index, strength = strata[0].layer_index, strata[0].strength
+    name = model.soil_names[index] if index < len(model.soil_names) else ""
+    if "φ" in name:
+        return name
+    gravity = 1 - getattr(model, "shaking", (0.0, 0.0))[1]
+    weights = {
+        "γ′" if any(stratum.water_pressure) else "γ": abs(
+            (stratum.body_force[1] + stratum.live_force[1]) / gravity
+        )
+        for stratum in reversed(strata)
+    }
+    words = [", ".join(f"{key} = {weights[key]:.4g}" for key in sorted(weights))]
+    words = [f"{words[0]} {units.unit_weight}", f"φ = {strength.friction_angle:.4g}°"]
+    if rise := math.hypot(*strength.cohesion_gradient):
+        words.append(f"c rises by {rise:.4g} {units.pressure}/{units.length}")
+    elif strength.cohesion:
+        words.append(f"c = {strength.cohesion:.5g} {units.pressure}")
+    return f"{name}: " * bool(name) + ", ".join(words)
 
 
-def _draw_water(ax: Axes, problem: AnyProblem, view: View) -> None:
-    if not problem.water or -problem.water.depth < view.bottom:
-        return
-    level, heel = -problem.water.depth, _heel(problem)
-    start = heel[0] * min(level / heel[1], 1)
-    ax.plot([start, view.right], [level, level], color=WATER, lw=1, ls="--", zorder=5)
-    ax.plot(0.95 * view.right, level, marker=7, color=WATER, ms=7, zorder=5)
+def _lines(pieces: list[Boundary], within: shapely.Polygon) -> list[shapely.LineString]:
+    """Boundaries joined end to end and cut to a box, still with the soil on their left."""
+    ends = shapely.MultiLineString([(piece.start, piece.end) for piece in pieces])
+    joined = shapely.line_merge(shapely.clip_by_rect(ends, *within.bounds), directed=True)
+    return [line for line in shapely.get_parts(joined) if line.length]
 
 
-def _draw_loads(ax: Axes, problem: AnyProblem, view: View) -> None:
-    units, rise = UNITS[problem.units], 0.06 * view.size
+def _outside(lines: list[shapely.LineString], thickness: float) -> shapely.Geometry:
+    strips = shapely.buffer(lines, -thickness, single_sided=True, join_style="mitre")
+    return shapely.union_all(shapely.make_valid(strips))
 
-    def label(x: float, lift: float, text: str) -> None:
-        y = _level(problem, x) + lift + 0.015 * view.size
-        ax.text(x, y, text, ha="center", va="bottom", fontsize=FONT_SIZE, clip_on=True, zorder=7)
 
-    def pressure(start: float, end: float, base: float, top: float) -> None:
-        xs = np.linspace(start, end, max(2, math.ceil((end - start) / rise) + 1))
-        for x in xs:
-            arrow(ax, (x, _level(problem, x) + top), (x, _level(problem, x) + base), width=0.6)
-        ax.plot(xs, [_level(problem, x) + top for x in xs], color=INK, lw=0.6, zorder=6)
+def _draw_boundaries(ax: Axes, model: Model, view: View, *, supported: bool) -> Entries:
+    def of_kind(*kinds: str) -> list[shapely.LineString]:
+        return _lines([piece for piece in model.boundaries if piece.kind in kinds], view.box)
 
-    if problem.surcharge:
-        start = problem.footing.edge[0] if isinstance(problem, FootingProblem) else 0.0
-        pressure(start, 0.999 * view.right, 0, 0.7 * rise)
-        label(0.88 * view.right, 0.7 * rise, f"{problem.surcharge:g} {units.pressure}")
-    for load in problem.load:
-        if isinstance(load, LineLoad) and load.distance < view.right:
-            x, y = load.distance, _level(problem, load.distance)
-            arrow(ax, (x, y + 1.8 * rise), (x, y), width=1.5)
-            label(x, 1.8 * rise, f"{load.force:g} {units.force}")
-        elif isinstance(load, StripLoad) and load.distance < view.right:
-            start, end = load.distance, min(load.far_edge, view.right)
-            slab = 0.0 if load.flexible else 0.5 * rise
-            if slab:
-                seat = [(x, _level(problem, x)) for x in (start, end)]
-                block = shapely.Polygon([*seat, *((x, y + slab) for x, y in reversed(seat))])
-                fill(ax, block, facecolor=CONCRETE, edgecolor=INK, lw=0.8, zorder=7)
-            pressure(start, end, slab, 1.5 * rise)
-            label((start + end) / 2, 1.5 * rise, f"{load.pressure:g} {units.pressure}")
+    entries: Entries = []
+    for line in of_kind("free"):
+        stroke(ax, line, color=INK, lw=1.2, zorder=4)
+    for line in of_kind("symmetry"):
+        (x0, y0), (x1, y1) = shapely.get_coordinates(line)[:2]
+        ax.axline((x0, y0), (x1, y1), color=INK, lw=0.7, ls="-.", zorder=4)
+        entries[:] = [(symbol(ls="-.", lw=0.7), "plane of symmetry")]
+    if supported and (fixed := of_kind("fixed", "far")):
+        fill(ax, _outside(fixed, 0.03 * view.size), **_HATCH, zorder=1)
+        stroke(ax, shapely.MultiLineString(fixed), color="#666666", lw=0.7, zorder=4)
+        entries.append((Patch(**_HATCH), "fixed boundary"))
+    if smooth := of_kind("smooth"):
+        stroke(ax, shapely.MultiLineString(smooth), color="#666666", lw=0.7, zorder=4)
+        for line in shapely.get_parts(shapely.offset_curve(smooth, -0.009 * view.size)):
+            count = math.ceil(line.length / (0.04 * view.size))
+            places = line.interpolate((np.arange(count) + 0.5) / count, normalized=True)
+            ax.plot(*shapely.get_coordinates(places).T, "o", color=INK, **_ROLLER, zorder=4)
+        entries.append((symbol("o", **_ROLLER), "smooth boundary"))
+    return entries
+
+
+def _draw_section(ax: Axes, model: Model, view: View, section: shapely.Polygon) -> None:
+    """The model stops at the back face, so the soil under the base is continued from there."""
+    heel = min((piece.end for piece in model.boundaries if piece.body == 0), key=lambda p: p[1])
+    below = model.regions[model.region_at(heel[0] + 1e-3 * view.size, heel[1] - 1e-3 * view.size)]
+    under = shapely.box(view.left, view.bottom, *heel)
+    fill(ax, under, color=_colour(below.stratum.layer_index), lw=1, zorder=0.5)
+    fill(ax, section, facecolor=CONCRETE, edgecolor=INK, lw=1.0, zorder=4)
+
+
+def _draw_bodies(ax: Axes, model: Model, view: View, *, first: int) -> dict[int, shapely.Geometry]:
+    """Returns each body's shape. One with no outline is a slab against the soil that it touches."""
+    shapes: dict[int, shapely.Geometry] = {}
+    for index, body in list(enumerate(model.bodies))[first:]:
+        if body.outline and not body.thin:
+            shapes[index] = shapely.Polygon(body.outline)
+        elif body.outline:
+            line = shapely.LineString(body.outline)
+            shapes[index] = line.buffer(0.007 * view.size, cap_style="flat", join_style="mitre")
+        else:
+            touching = [piece for piece in model.boundaries if piece.body == index]
+            faces = _lines(touching, view.box.buffer(view.size, join_style="mitre"))
+            shapes[index] = _outside(faces, (0.04 if body.motion else 0.025) * view.size)
+        colour = "#555555" if body.thin else CONCRETE
+        fill(ax, shapes[index], facecolor=colour, edgecolor=INK, lw=0.9, zorder=4.5)
+        if body.motion and body.motion[2]:
+            (x, y), (across, up, spin) = body.centre, body.motion
+            pivot = x - up / spin, y + across / spin
+            ax.plot(*pivot, "o", markerfacecolor="white", markeredgecolor=INK, ms=6, zorder=7)
+    return shapes
+
+
+def _under(line: tuple[Point, ...], floor: float) -> shapely.Geometry:
+    return shapely.make_valid(shapely.Polygon([*line, (line[-1][0], floor), (line[0][0], floor)]))
+
+
+def _draw_water(ax: Axes, model: Model, view: View) -> Entries:
+    if not model.water_line:
+        return []
+    (_, first), (_, last) = model.water_line[0], model.water_line[-1]
+    left, right = model.soil.bounds[::2]
+    line = (
+        *[(left, first)] * (left < model.water_line[0][0]),
+        *model.water_line,
+        *[(right, last)] * (right > model.water_line[-1][0]),
+    )
+    floor = min(view.bottom, *(y for _, y in (*line, *model.surface))) - view.size
+    span = shapely.box(model.surface[0][0], floor, model.surface[-1][0], view.top) & view.box
+    pond = shapely.intersection(_under(line, floor), span) - _under(model.surface, floor)
+    fill(ax, pond, facecolor="#cfe3f5", lw=0, zorder=0.2)
+    wet = shapely.union_all([model.soil & view.box, pond]).buffer(1e-4 * view.size)
+    seen = shapely.line_merge(shapely.MultiLineString(_segments(shapely.LineString(line) & wet)))
+    if seen.is_empty:
+        return []
+    stroke(ax, seen, color=WATER, lw=1, ls="--", zorder=4.2)
+    place = shapely.line_interpolate_point(seen, 0.93, normalized=True)
+    ax.plot(place.x, place.y, marker=7, color=WATER, ms=6, zorder=5)
+    return [(symbol(colour=WATER, ls="--", lw=1), "water level")]
+
+
+def _segments(shape: shapely.Geometry) -> list[shapely.LineString]:
+    return [
+        part
+        for part in shapely.get_parts(shape)
+        if isinstance(part, shapely.LineString) and not part.is_empty
+    ]
+
+
+def _draw_supports(ax: Axes, model: Model, view: View, units: Units, labels: Labels) -> None:
+    for number, support in enumerate(model.supports, start=1):
+        (x, y), (across, up) = support.point, support.direction
+        tail = x - 0.13 * view.size * across, y - 0.13 * view.size * up
+        arrow(ax, tail, support.point, SUPPORT, width=2)
+        name = f"support {number}" if model.supports[1:] else "support"
+        limit = "" if support.capacity is None else f", up to {support.capacity:g} {units.force}"
+        labels.add(name + limit, tail, (-across, -up), SUPPORT)

@@ -1,0 +1,119 @@
+"""Which model is drawn, and which part of it."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import shapely
+
+from limitkit._types import Point
+from limitkit.builders._reading import AnyProblem
+from limitkit.builders._shaft import ShaftProblem
+from limitkit.builders._wall import Problem
+from limitkit.model import Model
+from limitkit.output._drawing import View
+
+
+def drawn_model(problem: AnyProblem) -> Model:
+    """The problem's model. A shaft has none, so a wall as deep in the same ground stands in."""
+    if not isinstance(problem, ShaftProblem):
+        return problem.model()
+    site = problem.to_dict()
+    return Problem._parse(site | {"wall": {"height": site.pop("shaft")["depth"]}}).model()
+
+
+def frame(problem: AnyProblem, points: Iterable[Point] = ()) -> View:
+    """A view that holds ``points``, and all of a section or the near part of endless ground.
+
+    With no points it also takes in the layers, bends and loads that lie further off.
+    """
+    model, asked = drawn_model(problem), list(points)
+    shown = [*asked, *_structure(model)]
+    if any(piece.kind == "far" for piece in model.boundaries):
+        shown += _near_ground(model, shown, overview=not asked)
+    else:
+        shown += [piece.start for piece in model.boundaries]
+    (left, bottom), (right, top) = np.min(shown, axis=0), np.max(shown, axis=0)
+    size = View(left, right, bottom, top).size
+    soil_left, soil_bottom, soil_right, _ = model.soil.bounds
+    beside = [
+        point
+        for piece in model.boundaries
+        if piece.kind == "contact" and model.bodies[piece.body or 0].motion
+        for point in (piece.start, piece.end)
+        if abs(piece.end[1] - piece.start[1]) > 0 and point[0] < soil_left + 0.01 * size
+    ]
+    left -= (0.3 if beside else 0.12 if soil_left < left else 0.06) * size
+    right += (0.12 if soil_right > right else 0.06) * size
+    bottom -= (0.1 if soil_bottom < bottom else 0.06) * size
+    if soil_right > right:
+        right = min(max(right, left + (0.9 if asked else 1.3) * (top - bottom)), soil_right)
+    levels = model.surface_level(np.linspace(left, right, 50))
+    bottom = min(bottom, levels.min() - 0.06 * size)
+    loaded = levels.max() + _headroom(model) * size
+    top = max(top, loaded, *_water_levels(model, left, right)) + 0.06 * size
+    return View(float(left), float(right), float(bottom), float(top))
+
+
+def _structure(model: Model) -> list[Point]:
+    """The corners of the bodies. A footing far from a wall is not needed to picture the wall."""
+    corners = [point for body in model.bodies for point in body.outline]
+    corners += [
+        point
+        for piece in model.boundaries
+        if piece.kind == "contact"
+        for point in (piece.start, piece.end)
+    ]
+    if not model.bodies or not any(piece.kind == "far" for piece in model.boundaries):
+        return corners
+    own = [
+        *model.bodies[0].outline,
+        *(piece.start for piece in model.boundaries if piece.body == 0),
+        *(piece.end for piece in model.boundaries if piece.body == 0),
+    ]
+    return own + [point for point in corners if abs(point[0]) < 3 * model.length]
+
+
+def _near_ground(model: Model, shown: list[Point], *, overview: bool) -> list[Point]:
+    """Points that frame the loads, bends, fixed faces and layers of endless ground."""
+    driven = any(body.motion for body in model.bodies)
+    bends = list(model.surface[1:-1])
+    if not model.bodies:
+        shown = [*shown, *bends]
+    xs, ys = np.transpose(shown or [(0.0, 0.0)])
+    reach = max(np.abs(xs).max(), (8 if overview else 3) * model.length)
+    edges = [x for pressure in model.pressures for x in (pressure.start, pressure.end)]
+    edges += [load.point[0] for load in model.point_loads]
+    edges += [
+        point[0]
+        for piece in model.boundaries
+        if piece.kind in ("fixed", "contact") or np.any((piece.traction, piece.live_traction))
+        for point in (piece.start, piece.end)
+    ]
+    edges += [x for x, _ in bends] if overview or not driven else []
+    room = model.length * (1.2 if overview else 0.6)
+    edges += [xs.min() + room, xs.max() + room * overview, xs.min() - room * overview]
+    soil_left, soil_bottom, soil_right, _ = model.soil.bounds
+    inside = [x for x in edges if abs(x) <= reach + room and soil_left <= x <= soil_right]
+    found = [(x, float(model.surface_level(x))) for x in inside] + (bends * (not model.bodies))
+    if overview:
+        middle = float(np.mean(inside))
+        plumb = shapely.LineString([(middle, ys.min() - 3 * model.length), (middle, ys.max())])
+        floors = [region.polygon.exterior & plumb for region in model.regions]
+        levels = [*shapely.get_coordinates(floors)[:, 1], ys.max() - model.length]
+        found.append((middle, max(min(levels) - 0.05 * model.length, soil_bottom)))
+    return found
+
+
+def _headroom(model: Model) -> float:
+    """What the loads' arrows and labels need above the ground, in sizes of the view."""
+    if model.point_loads or any(any(body.force + body.live_force) for body in model.bodies):
+        return 0.19
+    spread = any(np.any((piece.traction, piece.live_traction)) for piece in model.boundaries)
+    return 0.12 if spread or model.pressures else 0.0
+
+
+def _water_levels(model: Model, left: float, right: float) -> list[float]:
+    if not model.water_line:
+        return []
+    xs, ys = np.transpose(model.water_line)
+    return [float(np.interp(np.linspace(left, right, 50), xs, ys).max())]

@@ -1,0 +1,191 @@
+"""The loads of a model as arrows with their sizes, and its shaking."""
+
+import cmath
+import math
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from limitkit._types import Point
+from limitkit._units import Units
+from limitkit.model import Model
+from limitkit.output._drawing import INK, LIVE, Labels, View, arrow, symbol
+
+
+class _Spread(NamedTuple):
+    """A traction along a line, linear from ``first`` to ``last``; all as x + iy."""
+
+    line: list[complex]
+    first: complex
+    last: complex
+    live: bool
+
+
+def draw_loads(
+    ax: Axes,
+    model: Model,
+    view: View,
+    units: Units,
+    labels: Labels,
+    shapes: dict[int, shapely.Geometry],
+) -> list[tuple[Artist, str]]:
+    """Draw the loads on the soil, and on the bodies with these ``shapes``; return their key."""
+    forces = [(load.point, load.force, False) for load in model.point_loads]
+    forces += [(load.point, load.live_force, True) for load in model.point_loads]
+    for point, force, live in forces:
+        if any(force) and view.holds(point):
+            text = _size(complex(*force), units.force)
+            _draw_force(ax, point, complex(*force), text, view, labels, live=live)
+    for index, shape in shapes.items():
+        _draw_body_loads(ax, index, shape, model, view, labels, units)
+    spreads = _spread_loads(model)
+    largest = max((max(abs(one.first), abs(one.last)) for one in spreads), default=0.0)
+    for spread in sorted(spreads, key=lambda one: -abs(one.first + one.last)):
+        _draw_spread(ax, spread, largest, view, labels, units.pressure)
+    return _key(model, any(one.live for one in spreads) or any(any(f) and x for _, f, x in forces))
+
+
+def _key(model: Model, any_live: bool) -> list[tuple[Artist, str]]:
+    entries: list[tuple[Artist, str]] = []
+    kh, kv = getattr(model, "shaking", (0.0, 0.0))
+    sought = sum(stratum.live_force[0] for stratum in model.strata)
+    if model.seek == "acceleration":
+        words = ["shaking: kh is sought", *[f"kv = {kv:g}"] * bool(kv)]
+    else:
+        words = [f"shaking: kh = {abs(kh):g}", *[f"kv = {kv:g}"] * bool(kv)]
+    if kh or kv or model.seek == "acceleration":
+        way = r"$\rightarrow$" if (sought or kh) > 0 else r"$\leftarrow$"
+        entries.append((symbol(way, ms=11), ", ".join(words)))
+    if model.seek == "load-factor":
+        weight = any(any(stratum.live_force) for stratum in model.strata)
+        loads = any_live or any(any(body.live_force) for body in model.bodies)
+        what = " and ".join(["these loads"] * loads + ["the soil's weight"] * weight)
+        marker = r"$\downarrow$" if loads else " "
+        entries.append((symbol(marker, LIVE), f"the factor multiplies {what}"))
+    return entries
+
+
+def _spread_loads(model: Model) -> list[_Spread]:
+    """Neighbours that carry on the same load are joined, so that it gets one label."""
+    found = []
+    for pressure in sorted(model.pressures, key=lambda one: one.start):
+        inner = [x for x, _ in model.surface if pressure.start < x < pressure.end]
+        xs = [pressure.start, *inner, pressure.end]
+        line = [complex(x, model.surface_level(x)) for x in xs]
+        traction = complex(*pressure.traction)
+        found.append(_Spread(line, traction, traction, False))
+    for live in (False, True):
+        for piece in model.boundaries:
+            first, last = piece.live_traction if live else piece.traction
+            line = [complex(*piece.start), complex(*piece.end)]
+            found.append(_Spread(line, complex(*first), complex(*last), live))
+    joined: list[_Spread] = []
+    for one in (spread for spread in found if spread.first or spread.last):
+        same = [
+            index
+            for index, other in enumerate(joined)
+            if other.live == one.live
+            and (one.line[0] == other.line[-1] or one.line[-1] == other.line[0])
+            and all(cmath.isclose(one.first, x) for x in (one.last, other.first, other.last))
+        ]
+        if not same:
+            joined.append(one)
+        elif one.line[0] == (line := joined[same[0]].line)[-1]:
+            line += one.line[1:]
+        else:
+            line[:0] = one.line[:-1]
+    return joined
+
+
+def _size(load: complex, unit: str) -> str:
+    """An inclined load is given by its two parts, as it was most likely written."""
+    across, upright = abs(load.real), abs(load.imag)
+    if min(across, upright) < 1e-9 * abs(load):
+        return f"{abs(load):.5g} {unit}"
+    return (
+        f"{upright:.4g} {'↑' if load.imag > 0 else '↓'} {across:.4g} {'←→'[load.real > 0]} {unit}"
+    )
+
+
+def _xy(point: complex) -> Point:
+    return point.real, point.imag
+
+
+def _draw_force(
+    ax: Axes, point: Point, force: complex, text: str, view: View, labels: Labels, *, live: bool
+) -> None:
+    tail = complex(*point) - 0.11 * view.size * force / abs(force)
+    arrow(ax, _xy(tail), point, LIVE if live else INK, width=1.5)
+    labels.add(text, _xy(tail), _xy(-force), LIVE if live else INK)
+
+
+def _draw_spread(
+    ax: Axes, spread: _Spread, largest: float, view: View, labels: Labels, unit: str
+) -> None:
+    whole = shapely.LineString([_xy(point) for point in spread.line])
+    seen = shapely.get_coordinates(whole & view.box)
+    if len(seen) < 2:
+        return
+    along = shapely.line_locate_point(whole, shapely.points(seen))
+    count = max(2, math.ceil(np.ptp(along) / (0.05 * view.size)) + 1)
+    stations = np.linspace(along.min(), along.max(), count)
+    heads = shapely.get_coordinates(shapely.line_interpolate_point(whole, stations)) @ (1, 1j)
+    loads = spread.first + (spread.last - spread.first) * stations / whole.length
+    peak = max(abs(spread.first), abs(spread.last))
+    tails = heads - loads / peak * (0.035 + 0.045 * peak / largest) * view.size
+    colour, tangent = LIVE if spread.live else INK, heads[-1] - heads[0]
+    across = (loads.mean() / (tangent or 1)).imag * abs(tangent)
+    if abs(across) < 0.2 * abs(loads.mean()):  # mostly shear, which would hide in the ground line
+        lift = 1j * tangent / abs(tangent) * 0.015 * view.size
+        heads, tails = (ends + lift * math.copysign(1, lift.imag) for ends in (heads, tails))
+    else:
+        ax.plot(tails.real, tails.imag, color=colour, lw=0.6, zorder=6)
+    for tail, head in zip(tails, heads, strict=True):
+        if abs(tail - head) > 0.01 * view.size:
+            arrow(ax, _xy(tail), _xy(head), colour, width=0.6)
+    if not cmath.isclose(spread.first, spread.last):
+        text = f"{abs(spread.first):.4g} to {abs(spread.last):.4g} {unit}"
+    elif math.isclose(abs(across), abs(spread.first)):
+        text = f"{abs(spread.first):.5g} {unit}"
+    else:
+        text = _size(spread.first, unit)
+    middle = (tails[count // 2] + tails[(count - 1) // 2]) / 2
+    away = (0.0, 1.0) if loads.mean().imag < 1e-9 * peak < abs(tangent.real) else _xy(-loads.mean())
+    labels.add(text, _xy(middle), away, colour)
+
+
+def _draw_body_loads(
+    ax: Axes,
+    index: int,
+    shape: shapely.Geometry,
+    model: Model,
+    view: View,
+    labels: Labels,
+    units: Units,
+) -> None:
+    """Each resultant, weight included, where its line of action enters the body."""
+    body = model.bodies[index]
+    if shapely.is_empty(shape) or body.spread_loads:
+        return
+    seats = [piece for piece in model.boundaries if piece.body == index and not body.outline]
+    width = sum(abs(piece.end[0] - piece.start[0]) for piece in seats)
+    for load, moment, live in (
+        (body.force, body.moment, False),
+        (body.live_force, body.live_moment, True),
+    ):
+        if not any(load) or (live and model.seek == "acceleration"):
+            continue
+        force = complex(*load)
+        through = complex(*body.centre) - 1j * force * moment / abs(force) ** 2
+        reach = 9 * view.size * force / abs(force)
+        action = shapely.LineString([_xy(through - reach), _xy(through + reach)])
+        crossing = shapely.get_coordinates(action & shape) @ (1, 1j)
+        entry = min(crossing, key=lambda point: (point / force).real, default=through)
+        if view.holds(_xy(entry)):
+            text = _size(force, units.force)
+            if width and not force.real:
+                text += f" ({abs(force) / width:.5g} {units.pressure})"
+            _draw_force(ax, _xy(entry), force, text, view, labels, live=live)

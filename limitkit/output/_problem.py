@@ -1,0 +1,94 @@
+"""The drawing of a problem before anything is solved."""
+
+import math
+
+import shapely
+from matplotlib.axes import Axes
+
+from limitkit._files import PathLike
+from limitkit.builders._reading import AnyProblem, ProblemSource, load_problem
+from limitkit.model import Model
+from limitkit.output._figure import new_axes, save_drawing
+from limitkit.output._scene import (
+    SLIP,
+    View,
+    add_to_key,
+    arrow,
+    draw_scene,
+    drawn_model,
+    frame,
+    set_title,
+    symbol,
+)
+from limitkit.results._wording import quantity_name
+
+
+def draw(problem: ProblemSource, ax: Axes | None = None, *, out: PathLike | None = None) -> Axes:
+    """Draw a problem to scale, as the methods will see it, and solve nothing.
+
+    The drawing has the soils with their key, the boundaries, bodies, supports, water and loads.
+
+    Args:
+        problem: Anything that `load_problem` takes.
+        ax: Where to draw; by default, on a new figure.
+        out: A .png, .svg or .pdf file to write the drawing to, in place of a new figure.
+
+    Returns:
+        The Axes of the drawing.
+
+    Example:
+        >>> import limitkit as lk
+        >>> from matplotlib.figure import Figure
+        >>> draw("sand-over-clay", Figure().add_subplot()).get_xlabel()
+        'x (m)'
+    """
+    loaded, drawn = load_problem(problem), []
+
+    def titled(axes: Axes) -> None:
+        draw_problem(loaded, axes)
+        set_title(axes, loaded.title, f"Sought: the {quantity_name(loaded)}")
+        drawn.append(axes)
+
+    if out is not None:
+        save_drawing(titled, out)
+    if ax or out is None:
+        titled(ax or new_axes())
+    return drawn[-1]
+
+
+def draw_problem(problem: AnyProblem, ax: Axes) -> None:
+    """The scene with no title, and the way in which the driven body moves."""
+    model, section = drawn_model(problem), _own_section(problem)
+    view = frame(problem)
+    if section:
+        left, bottom, right, _ = section.buffer(0.1 * view.size).bounds
+        view = View(
+            min(left, view.left), max(right, view.right), min(bottom, view.bottom), view.top
+        )
+    draw_scene(ax, problem, view, section=section)
+    if not section:
+        _draw_motion(ax, model, view)
+
+
+def _own_section(problem: AnyProblem) -> shapely.Polygon | None:
+    """A wall's cross-section, where only its back face is in the model."""
+    section = getattr(problem, "section", None)
+    if not section or problem.quantity not in ("horizontal_thrust", "moment"):
+        return None
+    outline: shapely.Polygon = section.polygon(getattr(problem, "wall").heel)  # noqa: B009
+    return outline
+
+
+def _draw_motion(ax: Axes, model: Model, view: View) -> None:
+    if not model.bodies or not model.bodies[0].motion:
+        return
+    body, (across, up, spin) = model.bodies[0], model.bodies[0].motion
+    corners = list(body.outline) or [
+        point for piece in model.boundaries if piece.body == 0 for point in (piece.start, piece.end)
+    ]
+    middle = shapely.MultiPoint(corners).envelope.centroid
+    x, y = max(corners, key=lambda p: math.dist(p, body.centre)) if spin else (middle.x, middle.y)
+    u, v = across - spin * (y - body.centre[1]), up + spin * (x - body.centre[0])
+    scale = 0.14 * view.size / math.hypot(u, v)
+    arrow(ax, (x, y), (x + scale * u, y + scale * v), SLIP, width=2)
+    add_to_key(ax, [(symbol(r"$\rightarrow$", SLIP, ms=11), f"motion of the {body.name}")])
