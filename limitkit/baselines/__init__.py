@@ -32,6 +32,8 @@ from limitkit.baselines._ismeik import Ismeik, ismeik, ismeik_height, ismeik_pre
 from limitkit.baselines._liu import Liu, liu
 from limitkit.baselines._pseudo_dynamic import PseudoDynamic, pseudo_dynamic
 from limitkit.baselines._rankine import AtRest, Rankine, at_rest, rankine, rankine_pressure
+from limitkit.baselines._slip_line import Sokolovskii
+from limitkit.baselines._sokolovskii import sokolovskii, sokolovskii_cohesion, sokolovskii_surcharge
 from limitkit.baselines._stress_fields import Lancellotta, Mylonakis, lancellotta, mylonakis
 from limitkit.baselines._strip_loads import Blum, Jarquio, Spread45, blum, jarquio, spread_45
 
@@ -51,6 +53,7 @@ __all__ = [
     "PseudoDynamic",
     "Rankine",
     "SeedWhitman",
+    "Sokolovskii",
     "Spread45",
     "arching_pressure",
     "at_rest",
@@ -76,6 +79,9 @@ __all__ = [
     "rankine_slope",
     "rankine_wall_friction",
     "seed_whitman",
+    "sokolovskii",
+    "sokolovskii_cohesion",
+    "sokolovskii_surcharge",
     "spread_45",
     "wedge_angle",
 ]

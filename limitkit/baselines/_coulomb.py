@@ -16,10 +16,18 @@ from limitkit.solving._method import Method
 
 
 def wedge_arguments(
-    domain: Domain, soil: Any, wall: Any, slope: Any, batter: Any, kh: Any, kv: Any, sense: int
+    domain: Domain,
+    soil: Any,
+    wall: Any,
+    slope: Any,
+    batter: Any,
+    kh: Any,
+    kv: Any,
+    sense: int,
+    signed: bool = False,
 ) -> tuple[Array, Array, Array, Array, Array]:
     """φ, δ, β, ω and ψ in radians, checked for a slope that stands and that clears the wall."""
-    phi, delta = domain.friction(soil, wall)
+    phi, delta = domain.friction(soil, wall, signed)
     beta, omega, psi = (
         domain.angle("slope", slope),
         domain.angle("batter", batter),
@@ -38,7 +46,7 @@ def wedge_coefficient(
     """K of `mononobe_okabe`, from radians."""
     lean = delta + sense * omega + psi
     domain.require(
-        lean < np.pi / 2,
+        np.abs(lean) < np.pi / 2,
         "no plane wedge exists: wall friction, batter and the tilt from kh add up to {total:.1f}°, "
         "and the limit is 90°",
         total=lambda: np.degrees(lean),
@@ -90,7 +98,7 @@ def mononobe_okabe(
     """
     domain, sense = Domain(mask), sense_of(state)
     angles = wedge_arguments(
-        domain, friction_angle, wall_friction_angle, slope, batter, kh, kv, sense
+        domain, friction_angle, wall_friction_angle, slope, batter, kh, kv, sense, signed=True
     )
     return domain.finish(wedge_coefficient(domain, sense, *angles))
 
@@ -149,7 +157,7 @@ def wedge_angle(
     """
     domain, sense = Domain(mask), sense_of(state)
     angles = wedge_arguments(
-        domain, friction_angle, wall_friction_angle, slope, batter, kh, kv, sense
+        domain, friction_angle, wall_friction_angle, slope, batter, kh, kv, sense, signed=True
     )
     wedge_coefficient(domain, sense, *angles)
     return domain.finish(np.degrees(critical_plane(sense, *angles)))

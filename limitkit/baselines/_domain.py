@@ -32,7 +32,7 @@ class Domain:
 
     def __init__(self, mask: bool) -> None:
         self._mask = mask
-        self._outside: Any = False
+        self.outside: Any = False
 
     def require(
         self,
@@ -48,7 +48,7 @@ class Domain:
         if np.all(inside):
             return
         if self._mask:
-            self._outside = self._outside | ~np.asarray(inside)
+            self.outside = self.outside | ~np.asarray(inside)
             return
         computed = (value() if callable(value) else value for value in values.values())
         inside, *arrays = np.broadcast_arrays(inside, *computed)
@@ -83,15 +83,19 @@ class Domain:
         """An inclination in degrees, as radians."""
         return np.radians(self.number(name, value, -89, 89))
 
-    def friction(self, soil: ArrayLike, wall: ArrayLike = 0.0) -> tuple[Array, Array]:
-        """The soil's and the wall's friction angles, as radians."""
+    def friction(
+        self, soil: ArrayLike, wall: ArrayLike = 0.0, signed: bool = False
+    ) -> tuple[Array, Array]:
+        """The soil's and the wall's friction angles, as radians; the wall's may be ``signed``."""
         soil = self.number("friction_angle", soil, 0, 89)
-        wall = self.number("wall_friction_angle", wall, 0, 89)
+        wall = self.number("wall_friction_angle", wall, -89 * signed, 89)
         self.require(
-            wall <= soil + ROUND_OFF,
-            "wall_friction_angle = {wall:g}: must be from 0 to the friction angle, {soil:g}",
+            np.abs(wall) <= soil + ROUND_OFF,
+            "wall_friction_angle = {wall:g}: must be from {least:g} to the friction angle, "
+            "{soil:g}",
             InputError,
             wall=wall,
+            least=lambda: 0.0 - soil * signed,
             soil=soil,
         )
         return np.radians(soil), np.radians(wall)
@@ -120,7 +124,7 @@ class Domain:
         """A float for scalar arguments, otherwise an array; a masked array if one was asked for."""
         self.require(np.isfinite(values), "the formula has no finite value for these arguments")
         if self._mask:
-            values, outside = np.broadcast_arrays(values, self._outside)
+            values, outside = np.broadcast_arrays(values, self.outside)
             return np.ma.masked_array(np.where(outside, 0.0, values), outside.copy())
         return float(values) if np.ndim(values) == 0 else values
 
