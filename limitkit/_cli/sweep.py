@@ -38,7 +38,10 @@ def sweep(
     options: common.MethodOptions = None,
     settings: common.Settings = None,
     plot: common.Plot = None,
-    quantity: Annotated[str, typer.Option(metavar="COLUMN", help="What --plot charts.")] = "value",
+    quantity: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMN", help="What --plot charts. Default: total, with the water."),
+    ] = None,
     workers: Annotated[int | None, typer.Option(help="Processes. Default: one a core.")] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
@@ -54,7 +57,7 @@ def sweep(
         from limitkit.studies._workers import dask_pool
 
         common.check_outputs(file, out, plots=[plot])
-        require_chartable(quantity)
+        require_chartable(quantity or "total")
         problem, grid = common.read_problem(file, settings), _grid(vary or [])
         with (
             dask_pool(scheduler) if scheduler else nullcontext() as pool,

@@ -1,9 +1,9 @@
 """A sweep's CSV file, which is also its record of what has been done."""
 
+import codecs
 import csv
 import json
 import os
-import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,20 +13,22 @@ import numpy as np
 
 from limitkit._errors import InputError
 from limitkit._files import replacing
+from limitkit._spelling import spelled
 from limitkit.results._tables import csv_cell, csv_text
 from limitkit.studies._study import TEXT_COLUMNS, Study
 
 
 class Journal:
-    """Rows are appended as they finish, one a line, each ending in the study's fingerprint.
+    """Rows are appended as they finish, one a line, each with the study's fingerprint.
 
     A line cut short by a kill has no newline, and is dropped on resuming. Only the place of each
-    row is kept in memory.
+    row is kept in memory. Excel reads UTF-8 only after a byte-order mark, which trips some other
+    readers; so messages are spelled in ASCII, and only a user's own text brings the mark in.
     """
 
     def __init__(self, study: Study, path: Path, stream: BinaryIO) -> None:
         self._study, self._path, self._stream = study, path, stream
-        self._header = csv_text([study.columns]).encode()
+        self._header = codecs.BOM_UTF8 * study.has_accents + csv_text([study.columns]).encode()
         self._offsets = np.full(len(study), -1)
         self._resume()
 
@@ -65,7 +67,9 @@ class Journal:
 
     def write(self, index: int, row: Mapping[str, Any]) -> None:
         """Add a finished row."""
-        self._offsets[index] = self._append(csv_text([map(_as_cell, row.values())]).encode())
+        plain = {key: spelled(row[key]) for key in ("reason", "warnings") if row[key]}
+        cells = map(_as_cell, {**row, **plain}.values())
+        self._offsets[index] = self._append(csv_text([cells]).encode())
 
     def sort(self) -> None:
         """Put the finished table in the order of its cases, whichever worker did what."""
@@ -86,21 +90,28 @@ def foreign(path: Path) -> InputError:
 
 
 @contextmanager
-def open_journal(study: Study, path: Path) -> Iterator[Journal]:
-    """Open or resume the file, locked against a second sweep."""
+def open_journal(study: Study, path: Path, *, shared: bool) -> Iterator[Journal]:
+    """Open or resume the file. One that is ``shared`` is locked against a second sweep."""
     try:
         stream = path.open("a+b")
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
     with stream:
-        if sys.platform != "win32":
-            import fcntl
-
-            try:
-                fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError(f"another sweep is writing {path}") from None
+        if shared:
+            _lock(stream, path)
         yield Journal(study, path, stream)
+
+
+def _lock(stream: BinaryIO, path: Path) -> None:
+    import portalocker
+
+    stream.seek(0)  # Windows locks a range of bytes, from here on
+    try:
+        portalocker.lock(stream, portalocker.LOCK_EX | portalocker.LOCK_NB)
+    except portalocker.AlreadyLocked:
+        raise InputError(f"another sweep is writing {path}") from None
+    except portalocker.LockException:
+        pass  # some network drives have no locks, which is no reason to refuse the sweep
 
 
 def _as_cell(value: Any) -> Any:
@@ -109,7 +120,7 @@ def _as_cell(value: Any) -> Any:
 
 def read_rows(path: Path) -> Iterator[dict[str, Any]]:
     """A journal's rows, with numbers as numbers and None for empty cells."""
-    with path.open(encoding="utf-8", newline="") as stream:
+    with path.open(encoding="utf-8-sig", newline="") as stream:
         for row in csv.DictReader(stream):
             yield {column: _from_cell(column, cell) for column, cell in row.items()}
 

@@ -38,7 +38,11 @@ _FURTHER = {
     "bracket": ["low", "high", "gap"],
     "check": ["factors.sliding", "factors.bearing", "factors.overturning", "reaction.eccentricity"],
 }
+# These follow all the others, so that every column of the first release keeps its place.
+_TOTALS = ["total", "total_thrust", "total_moment", "reach"]
+_BRACKET_TOTALS = ["total_low", "total_high", "proved_for"]
 TEXT_COLUMNS = {
+    "proved_for",
     "method",
     "status",
     "kind",
@@ -93,7 +97,15 @@ class Study:
             "reason",
             "warnings",
             "study",
+            *_TOTALS,
+            *_BRACKET_TOTALS * ("bracket" in labels),
         ]
+
+    @functools.cached_property
+    def has_accents(self) -> bool:
+        """Whether the user's own text in the table goes beyond ASCII."""
+        names = [(one.label, one.method and one.method.name) for one in self.runners]
+        return not repr([self.table, self.grid, names]).isascii()
 
     @functools.cached_property
     def fingerprint(self) -> str:
@@ -130,7 +142,8 @@ class Study:
 
 def require_chartable(quantity: str, columns: Iterable[str] | None = None) -> None:
     """Raise unless ``quantity`` is a column of numbers; without ``columns``, of some sweep."""
-    every = [*_ANSWER, *(column for further in _FURTHER.values() for column in further)]
+    every = [*_ANSWER, *_TOTALS, *_BRACKET_TOTALS]
+    every += [*(column for further in _FURTHER.values() for column in further)]
     numeric = [column for column in columns or every if column not in TEXT_COLUMNS]
     if quantity not in numeric:
         raise InputError(f"cannot chart '{quantity}'; {suggestion(quantity, numeric)}")
@@ -247,6 +260,7 @@ def answer(payload: bytes, slot: int, values: Mapping[str, Any]) -> dict[str, An
 
 def _columns(problem: AnyProblem, runner: Runner, notes: list[str]) -> dict[str, Any]:
     found: Any
+    water = problem.water_value
     if runner.method is None and runner.label == "bracket":
         found = bracket(problem, **runner.options)
         if found.stopped == "interrupted":
@@ -255,15 +269,30 @@ def _columns(problem: AnyProblem, runner: Runner, notes: list[str]) -> dict[str,
         own["thrust.horizontal"] = (
             found.design_value if found.quantity == "horizontal_thrust" else None
         )
+        own |= {
+            "total_low": _plus(found.low, water),
+            "total_high": _plus(found.high, water),
+            "proved_for": getattr(found, "proved_for", None),
+        }
     elif runner.method is None and runner.label == "check":
         found = check_with(problem, None, {})
-        own = {"kind": found.kind, "value": found.thrust.horizontal}
+        thrusts, water = problem.quantity in ("horizontal_thrust", "moment"), found.water_thrust
+        own = {"kind": found.kind, "value": found.thrust.horizontal if thrusts else None}
     else:
         found = solve_with(problem, runner.method, runner.options)
-        own = {"kind": found.kind, "answered_by": found.method}
+        own = {"kind": found.kind, "answered_by": found.method, "reach": found.reach}
+        own["total_moment"] = _plus(found.moment, found.water_moment)
     numbers = {
         column: look_up(found, column) for column in _ANSWER + _FURTHER.get(runner.label, [])
     }
-    return (
-        numbers | own | {"status": "ok", "warnings": " | ".join([*notes, *found.warnings]) or None}
-    )
+    row = numbers | own
+    return row | {
+        "total": _plus(row["value"], water),
+        "total_thrust": _plus(row["thrust.horizontal"], row["water_thrust"] or 0.0),
+        "status": "ok",
+        "warnings": " | ".join([*notes, *found.warnings]) or None,
+    }
+
+
+def _plus(soil: float | None, water: float) -> float | None:
+    return None if soil is None else soil + water

@@ -15,7 +15,7 @@ from limitkit._files import PathLike, replacing
 from limitkit._version import FORMAT, __version__
 from limitkit.builders._reading import AnyProblem, ProblemSource, load_problem
 from limitkit.results import _tables as tables
-from limitkit.results._text import layout_html
+from limitkit.results._text import layout_html, wrapped
 from limitkit.solving._registry import MethodSource
 from limitkit.studies._case_table import read_cases
 from limitkit.studies._journal import foreign, open_journal, read_rows
@@ -26,12 +26,18 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _SHOWN = 40
+_CHECKED = ("factors.sliding", "factors.bearing")
 
 
 class Sweep:
     """A sweep's rows, one for each case and method: ``pandas.DataFrame(sweep.rows)`` takes them.
 
-    ``varied`` lists the keys that vary. With a file behind it, iterating reads one row at a time.
+    With a file behind it, iterating reads one row at a time.
+
+    Attributes:
+        problem: The problem before any key is changed.
+        varied: The keys that vary.
+        columns: The keys of each row. ``value`` is the soil's share, and ``total`` adds the water.
     """
 
     def __init__(self, study: Study, rows: Callable[[], Iterable[dict[str, Any]]]) -> None:
@@ -50,34 +56,46 @@ class Sweep:
         """All the rows, as dicts with the columns for keys."""
         return list(self)
 
-    def plot(self, ax: "Axes | None" = None, *, quantity: str = "value") -> "Axes":
-        """A design chart of a column against the first key, with a curve for each of the rest."""
+    def plot(self, ax: "Axes | None" = None, *, quantity: str | None = None) -> "Axes":
+        """A design chart of a column against the first key, with a curve for each of the rest.
+
+        The default ``quantity`` is the total, which includes the water.
+        """
         from limitkit.output._chart import plot_chart
 
         return plot_chart(self, ax, quantity)
 
-    def save_plot(self, path: PathLike, *, quantity: str = "value") -> None:
+    def save_plot(self, path: PathLike, *, quantity: str | None = None) -> None:
         """Write the chart as PNG, SVG or PDF, by the path's ending."""
         from limitkit.output._figure import save_drawing
 
         save_drawing(lambda ax: self.plot(ax, quantity=quantity), path)
 
     def _table(self) -> tuple[list[str], list[list[str]], list[str]]:
-        header = [*self.varied, "method", "status", "kind", "value"]
-        rows = [
-            [
-                f"{row[key]:.6g}"
-                if isinstance(row[key], float)
-                else str(row[key] if row[key] is not None else "")
-                for key in header
-            ]
-            for row in islice(self, _SHOWN)
-        ]
-        return header, rows, [f"and {len(self) - _SHOWN} more rows"] * (len(self) > _SHOWN)
+        """The first rows, led by the total where any of them has water."""
+        shown = [dict(row) for row in islice(self, _SHOWN)]
+        wet = any(row["total"] != row["value"] for row in shown)
+        numbers = {"total": "total", "soil": "value", "water": "water"} if wet else {}
+        columns = {key: key for key in (*self.varied, "method", "status", "kind")}
+        columns |= numbers or {"value": "value"}
+        columns |= {"low": "total_low", "high": "total_high"} if "low" in self.columns else {}
+        columns |= {key.partition(".")[2]: key for key in _CHECKED if key in self.columns}
+        for row in shown:
+            row["water"] = None if row["total"] is None else row["total"] - row["value"]
+        rows = [[_cell(row[key]) for key in columns.values()] for row in shown]
+        notes = [f"and {len(self) - _SHOWN} more rows"] * (len(self) > _SHOWN)
+        if wet:
+            notes.append(
+                "Design with the total, which includes the water. In the file it is the column "
+                "total, and value is the soil's share."
+            )
+        if any(row.get("proved_for") == "window" for row in shown):
+            notes.append("Some safe ends hold only for their meshed windows: see proved_for.")
+        return list(columns), rows, notes
 
     def __str__(self) -> str:
-        header, rows, more = self._table()
-        return "\n".join([tables.text_table(header, rows), *more])
+        header, rows, notes = self._table()
+        return "\n".join([tables.text_table(header, rows), *map(wrapped, notes)])
 
     def __repr__(self) -> str:
         return f"<Sweep of {len(self)} rows over {', '.join(self.varied)}>"
@@ -85,6 +103,10 @@ class Sweep:
     def _repr_html_(self) -> str:
         header, rows, more = self._table()
         return layout_html(self.problem.title, tables.html_table(header, rows), more)
+
+
+def _cell(value: object) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else "" if value is None else str(value)
 
 
 def sweep(
@@ -101,15 +123,26 @@ def sweep(
 ) -> Sweep:
     """Solve a grid of the keys in ``vary``, or the ``cases`` (dicts or a CSV file), or both.
 
-    ``methods`` may also hold "bracket" and "check"; the default is the governing mechanism. Each
-    takes those ``options`` that it knows. Rows go to ``out`` (.csv or .json) as they finish, and
-    running the same sweep again resumes it. The work is shared among ``workers`` processes, by
-    default one a core, or given to any ``concurrent.futures`` ``executor``.
+    Args:
+        problem: Anything that `load_problem` takes.
+        vary: The values of each dotted key. Every combination is a case.
+        cases: One case an entry or a row, each run over the whole of ``vary``.
+        methods: Any methods, and "bracket" and "check". The default is the governing mechanism.
+        options: Each method takes those that it knows.
+        out: A .csv or .json file. Rows go to it as they finish, and running the same sweep again
+            resumes it.
+        workers: How many processes share the work; by default, one a core.
+        executor: Any ``concurrent.futures`` executor, to do the work in their place.
+        progress: Called with the numbers of rows done and in all.
 
-    >>> import limitkit as lk
-    >>> table = lk.sweep("two-sands", {"wall.height": [3, -1]}, methods=["rankine"], workers=1)
-    >>> [(row["status"], row["value"] and round(row["value"])) for row in table]
-    [('ok', 27), ('invalid', None)]
+    Returns:
+        The table. A case with no answer is a row with its status and reason.
+
+    Example:
+        >>> import limitkit as lk
+        >>> table = lk.sweep("two-sands", {"wall.height": [3, -1]}, methods=["rankine"], workers=1)
+        >>> [(row["status"], row["total"] and round(row["total"])) for row in table]
+        [('ok', 27), ('invalid', None)]
     """
     loaded = load_problem(problem)
     listed: Sequence[Mapping[str, Any]] | None = None
@@ -122,7 +155,7 @@ def sweep(
 
     def run(path: Path) -> None:
         pool = nullcontext(executor) if executor else local_pool(workers, len(study))
-        with pool as runner, open_journal(study, path) as journal:
+        with pool as runner, open_journal(study, path, shared=out is not None) as journal:
             missing = journal.missing()
             done, report = len(study) - len(missing), progress or (lambda done, total: None)
             report(done, len(study))
