@@ -4,13 +4,13 @@ import math
 from itertools import pairwise
 
 from limitkit._units import UNITS
+from limitkit.builders._base import BaseProblem
 from limitkit.builders._ground_failure import local_failures, sliding_depth
 from limitkit.builders._loads import StripLoad
-from limitkit.builders._reading import AnyProblem
 from limitkit.builders._wall import Problem
 
 
-def problem_warnings(problem: AnyProblem) -> list[str]:
+def problem_warnings(problem: BaseProblem) -> list[str]:
     """Likely slips of units, local failures and overloaded footings."""
     customary = "; a number for the wall is the customary one, which ignores this"
     return [
@@ -24,12 +24,20 @@ def problem_warnings(problem: AnyProblem) -> list[str]:
     ]
 
 
-def modelling_warnings(problem: AnyProblem) -> list[str]:
+def modelling_warnings(problem: BaseProblem) -> list[str]:
     """Those that not even a bracket settles: doubtful units, and what the model leaves out."""
-    return [*unit_slips(problem), *_deep_sliding(problem), *unseen_heel(problem)]
+    return [*unit_slips(problem), *_notes(problem), *_deep_sliding(problem), *unseen_heel(problem)]
 
 
-def _deep_sliding(problem: AnyProblem) -> list[str]:
+def _notes(problem: BaseProblem) -> tuple[str, ...]:
+    """The model's notes. A problem that has its own ``notes`` saves building the model."""
+    notes: tuple[str, ...] | None = getattr(problem, "notes", None)
+    if notes is None and (build := getattr(problem, "model", None)):
+        notes = build().notes
+    return notes or ()
+
+
+def _deep_sliding(problem: BaseProblem) -> list[str]:
     """A warning, if shaking slides the ground somewhere under the heel."""
     if math.isinf(depth := sliding_depth(problem)):
         return []
@@ -39,9 +47,9 @@ def _deep_sliding(problem: AnyProblem) -> list[str]:
     ]
 
 
-def unseen_heel(problem: AnyProblem) -> list[str]:
+def unseen_heel(problem: BaseProblem) -> list[str]:
     """A warning, if the wall has a heel slab, which only the stability check models."""
-    if not isinstance(problem, Problem) or not problem.section:
+    if not isinstance(problem, Problem) or not problem.section or problem.whole:
         return []
     wall = problem.wall
     if problem.section.polygon(wall.heel).bounds[2] < max(wall.heel[0], 0) + 1e-3 * wall.height:
@@ -52,19 +60,45 @@ def unseen_heel(problem: AnyProblem) -> list[str]:
     ]
 
 
-def unit_slips(problem: AnyProblem) -> list[str]:
+def bridging_warnings(problem: BaseProblem, reach: float) -> list[str]:
+    """A warning for each rigid strip that carries its load past a mechanism.
+
+    Args:
+        problem: Any problem.
+        reach: The x at which the mechanism comes out of the ground.
+    """
+    if not isinstance(problem, Problem):
+        return []
+    return [
+        f"load {number} is a rigid strip that bridges the mechanism, so most of its load never "
+        'reaches the wall; a road or a stockpile is a load of type "uniform" with a distance, '
+        "or a strip with flexible = true"
+        for number, load in enumerate(problem.load, start=1)
+        if isinstance(load, StripLoad)
+        and not load.flexible
+        and load.pressure
+        and load.distance < reach < load.far_edge - 1e-3 * load.width
+    ]
+
+
+def unit_slips(problem: BaseProblem) -> list[str]:
     """Values that are possible but look as if they were meant in other units."""
     units = UNITS[problem.units]
     other = "US" if problem.units == "SI" else "SI"
     weights: dict[str, float | None] = {}
     angles: dict[str, float | None] = {}
-    for number, layer in enumerate(problem.layer, start=1):
-        weights[f"layer.{number}.unit_weight"] = layer.unit_weight
-        weights[f"layer.{number}.saturated_unit_weight"] = layer.saturated_unit_weight
-        angles[f"layer.{number}.friction_angle"] = layer.friction_angle
-        angles[f"layer.{number}.wall_friction_angle"] = layer.wall_friction_angle
-    if problem.water:
-        weights["water.unit_weight"] = problem.water.unit_weight
+    soils = {
+        f"{table}.{number}": soil
+        for table in ("layer", "soil")
+        for number, soil in enumerate(getattr(problem, table, ()), start=1)
+    }
+    for key, soil in soils.items():
+        weights[f"{key}.unit_weight"] = soil.unit_weight
+        weights[f"{key}.saturated_unit_weight"] = soil.saturated_unit_weight
+        angles[f"{key}.friction_angle"] = soil.friction_angle
+        angles[f"{key}.wall_friction_angle"] = getattr(soil, "wall_friction_angle", None)
+    if water := getattr(problem, "water", None):
+        weights["water.unit_weight"] = water.unit_weight
     if isinstance(problem, Problem):
         angles["wall.friction_angle"] = problem.wall.friction_angle
         if problem.section:
@@ -83,19 +117,23 @@ def unit_slips(problem: AnyProblem) -> list[str]:
         f"{key} = {angle:g} is read in degrees; if it is in radians, "
         f"write {math.degrees(angle):.3g}"
         for key, angle in angles.items()
-        if angle and angle < 1
+        if angle and 0 < angle < 1
     ]
     found += [
-        f"layer.{number}.saturated_unit_weight = {layer.saturated_unit_weight:g} is below its "
+        f"{key}.saturated_unit_weight = {soil.saturated_unit_weight:g} is below its "
         "unit_weight; give the total weight, from which the water's is subtracted"
-        for number, layer in enumerate(problem.layer, start=1)
-        if (layer.saturated_unit_weight or math.inf) < layer.unit_weight
+        for key, soil in soils.items()
+        if (soil.saturated_unit_weight or math.inf) < soil.unit_weight
     ]
+    # Rock lies under soil, and it is heavy and frictional.
     found += [
-        f"layer.{number}.cohesion = {layer.cohesion:g} is rock-like in kPa; check that it is "
-        "not in Pa or psf"
-        for number, layer in enumerate(problem.layer, start=1)
-        if problem.units == "SI" and layer.cohesion >= 1000
+        f"{key}.cohesion = {soil.cohesion:g} is rock-like in kPa; check that it is not in Pa or psf"
+        for key, soil in soils.items()
+        if problem.units == "SI"
+        and 1000 <= soil.cohesion <= 300_000
+        and soil.unit_weight < 22
+        and soil.friction_angle < 35
+        and (key == "layer.1" or all(other.cohesion >= 1000 for other in soils.values()))
     ]
     return found
 
@@ -110,14 +148,15 @@ def _overloaded_strips(problem: Problem) -> list[str]:
     for number, load in enumerate(problem.load, start=1):
         if not isinstance(load, StripLoad) or load.flexible:
             continue
-        depth = -problem.ground.level(load.distance + load.width / 2)
-        band = problem.band_at(depth)
+        x = load.distance + load.width / 2
+        band = problem.soil_under(x, problem.ground.level(x) - load.depth)
         angle = math.radians(band.layer.friction_angle)
         friction = math.tan(angle)
         n_q = math.exp(math.pi * friction) * math.tan(math.pi / 4 + angle / 2) ** 2
         n_c = (n_q - 1) / friction if friction > 1e-6 else 2 + math.pi
         capacity = band.layer.cohesion * n_c + (n_q - 1) * (
-            problem.surcharge + 0.75 * friction * band.effective_unit_weight * load.width
+            problem.surcharge
+            + band.effective_unit_weight * (load.depth + 0.75 * friction * load.width)
         )
         if load.pressure > capacity:
             found.append(
@@ -134,7 +173,7 @@ def _steep_banks(problem: Problem) -> list[str]:
     β is the slope's angle, and the soil is that at its middle.
     """
     for (x0, y0), (x1, y1) in pairwise(problem.ground.points):
-        soil = problem.band_at(-(y0 + y1) / 2).layer
+        soil = problem.soil_under((x0 + x1) / 2, (y0 + y1) / 2).layer
         slope, friction = math.atan2(abs(y1 - y0), x1 - x0), math.radians(soil.friction_angle)
         driving = soil.unit_weight * abs(y1 - y0) * (1 - math.cos(max(slope - friction, 0)))
         if soil.cohesion and driving > 4 * soil.cohesion * math.sin(slope) * math.cos(friction):

@@ -53,6 +53,6 @@ class FootingProblem(Site):
 
     def model(self, width: float | None = None, depth: float | None = None) -> "Model":
         """The general model of the half x ≥ 0, out to x = ``width`` and down to y = −``depth``."""
-        from limitkit.builders._wall_model import footing_model
+        from limitkit.builders._footing_model import footing_model
 
         return footing_model(self, width, depth)

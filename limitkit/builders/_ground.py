@@ -1,22 +1,20 @@
 """The ground surface."""
 
 import math
-from itertools import pairwise
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from limitkit.builders._schema import Coordinate, Table, between, impossible
-
-MAX_POINTS = 500
+from limitkit.builders._profile import Points, Profile, require_rising_x
+from limitkit.builders._schema import Table, between, impossible
 
 
 class Ground(Table):
     """An endless ``slope`` in degrees, or ``points`` from (0, 0) with level ground beyond them."""
 
     slope: Annotated[float, between(-80, 80)] = 0.0
-    points: Annotated[tuple[tuple[Coordinate, Coordinate], ...], Field(max_length=MAX_POINTS)] = ()
+    points: Points = ()
 
     @model_validator(mode="after")
     def _runs_away_from_the_wall(self) -> Self:
@@ -26,19 +24,18 @@ class Ground(Table):
             raise impossible(
                 "points.1", list(self.points[0]), "the ground starts at the wall's top, [0, 0]"
             )
-        for number, (before, point) in enumerate(pairwise(self.points), start=2):
-            if point[0] <= before[0]:
-                raise impossible(
-                    f"points.{number}",
-                    list(point),
-                    f"the ground doubles back; x must be above {before[0]:g}",
-                )
+        require_rising_x("points", self.points, "the ground")
         return self
 
     @property
     def is_plane(self) -> bool:
         """Whether the surface is one endless plane, at ``slope``."""
         return all(y == 0 for _, y in self.points)
+
+    @property
+    def profile(self) -> Profile:
+        """The surface as a line across the site."""
+        return Profile(self.points or ((0.0, 0.0),), after=math.tan(math.radians(self.slope)))
 
     def level(self, x: Any) -> Any:
         """The surface's y at ``x``, a number or an array."""

@@ -5,24 +5,25 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from limitkit._errors import NoFiniteAnswerError
-from limitkit.builders._loads import StripLoad, UniformLoad
-from limitkit.builders._reading import AnyProblem
+from limitkit.builders._base import BaseProblem
+from limitkit.builders._loads import StripLoad
 from limitkit.builders._site import Band
 from limitkit.builders._wall import Problem
+from limitkit.builders._window import FAR
 
 _ROUND_OFF = 1e-12
 
 
-def require_standing_ground(problem: AnyProblem) -> None:
+def require_standing_ground(problem: BaseProblem) -> None:
     """Raise `NoFiniteAnswerError` if an endless slab of the ground slides."""
-    if not isinstance(problem, Problem):
+    if not isinstance(problem, Problem) or problem.rear or problem.whole:
         return
     slope, kh = problem.ground.slope, problem.seismic.kh
     if slope:
         # An endless slope ends up in one band, and at great depth its cohesion counts for nothing.
-        band = _surface_band(problem, math.copysign(math.inf, slope))
+        band = surface_band(problem, _far_away(problem))
         friction = band.layer.friction_angle
-        if band.unit_weight == 0:
+        if band.unit_weight == 0 or band.layer.cohesion_gradient:
             return
         if abs(slope) > friction:
             raise NoFiniteAnswerError(
@@ -32,9 +33,11 @@ def require_standing_ground(problem: AnyProblem) -> None:
                 {"ground.slope": math.copysign(friction, slope)},
             )
         limit, what = _slope_limit(problem, band, slope), "the slope slides"
-    else:
+    elif kh and not any(layer.dip for layer in problem.layer):
         limit, depth = _level_limit(problem)
         what = f"the level ground slides on a plane at y = {-depth + 0.0:g}"
+    else:
+        return
     if kh > limit + _ROUND_OFF:
         raise NoFiniteAnswerError(
             f"no finite answer: {what} above kh = {limit:.4f} whatever the wall does, "
@@ -43,18 +46,19 @@ def require_standing_ground(problem: AnyProblem) -> None:
         )
 
 
-def _surface_band(problem: Problem, level: float) -> Band:
-    """The band just under a surface at y = ``level``."""
-    bands = problem.bands
-    if level > 0:
-        weight = bands[0].layer.unit_weight
-        return bands[0]._replace(unit_weight=weight, effective_unit_weight=weight)
-    return next((band for band in bands if band.bottom > -level), bands[-1])
+def _far_away(problem: Problem) -> float:
+    """An x beyond every bend and crossing."""
+    return 1e12 * problem.wall.height
+
+
+def surface_band(problem: Problem, x: float) -> Band:
+    """The band just under the surface at ``x``."""
+    return problem.soil_under(x, float(problem.ground.level(x)))
 
 
 def _slope_limit(problem: Problem, band: Band, slope: float) -> float:
     """The kh at which the body force leans from the surface's normal by the friction angle."""
-    spare = band.layer.friction_angle - problem.sense * slope
+    spare = band.layer.friction_angle + problem.inertia_sign * slope
     if spare >= 90 or band.unit_weight == 0:
         return math.inf
     buoyancy = band.effective_unit_weight / band.unit_weight
@@ -62,18 +66,23 @@ def _slope_limit(problem: Problem, band: Band, slope: float) -> float:
 
 
 def _far_planes(problem: Problem, floor: float) -> Iterator[tuple[float, float, float]]:
-    """At each band's top and bottom in the far, level ground: depth, mass above, and strength."""
-    uniform = [load for load in problem.load if isinstance(load, UniformLoad)]
-    mass = sum(load.pressure for load in uniform if load.inertia)
-    stress = problem.surcharge - problem.seismic.kv * mass
-    above = _surface_band(problem, math.inf)._replace(top=-math.inf, bottom=0.0)
-    for band in (above, *problem.bands_to(floor)):
-        top = max(band.top, _far_surface_depth(problem))
-        friction = math.tan(math.radians(band.layer.friction_angle))
-        for depth in (top, band.bottom) if top < band.bottom else ():
-            mass += band.unit_weight * (depth - top)
-            stress += (1 - problem.seismic.kv) * band.effective_unit_weight * (depth - top)
-            yield depth, mass, band.layer.cohesion + stress * friction
+    """At each band's top and bottom in the far, level ground: depth, mass above, and strength.
+
+    Layers that dip have no such far state, so they are taken as they lie at the wall.
+    """
+    mass = sum(load.pressure for load in problem.uniform_loads if load.inertia)
+    stress = sum(load.pressure for load in problem.uniform_loads) - problem.seismic.kv * mass
+    x = 0.0 if any(layer.dip for layer in problem.layer) else _far_away(problem)
+    surface = _far_surface_depth(problem)
+    for band in problem.column(x, surface):
+        soil, above = band.layer, problem.undersides[: band.layer_index]
+        datum = max((-line.level(x) for line in above), default=surface)
+        friction = math.tan(math.radians(soil.friction_angle))
+        for depth in (band.top, min(band.bottom, floor)) if band.top < floor * (1 - 1e-12) else ():
+            mass += band.unit_weight * (depth - band.top)
+            stress += (1 - problem.seismic.kv) * band.effective_unit_weight * (depth - band.top)
+            cohesion = soil.cohesion + soil.cohesion_gradient * (depth - datum)
+            yield depth, mass, cohesion + stress * friction
 
 
 def _far_surface_depth(problem: Problem) -> float:
@@ -89,18 +98,24 @@ def _level_limit(problem: Problem) -> tuple[float, float]:
     return min(limits, default=(math.inf, 0.0))
 
 
-def sliding_depth(problem: AnyProblem) -> float:
+def sliding_depth(problem: BaseProblem) -> float:
     """The depth under the heel below which shaking slides the level ground; else infinity.
 
-    That failure passes under the wall and is out of scope, so models end on firm ground there.
+    That failure passes under the wall, so a model of the back face ends on firm ground there.
     """
-    if not isinstance(problem, Problem) or not problem.seismic.kh or problem.ground.slope:
+    if not isinstance(problem, Problem) or not problem.seismic.kh:
+        return math.inf
+    if problem.ground.slope or problem.rear or problem.whole:
         return math.inf
     height = problem.wall.height
     lowest = max((-y + 0.01 * height for _, y in problem.ground.points), default=0.0)
+    for strip in problem.strips:
+        if strip.depth:
+            base = strip.depth - problem.ground.level(strip.distance + strip.width / 2)
+            lowest = max(lowest, base + 0.01 * height)
     planes = [
         (depth, strength - (problem.seismic.kh - _ROUND_OFF) * mass)
-        for depth, mass, strength in _far_planes(problem, 1e3 * height + lowest)
+        for depth, mass, strength in _far_planes(problem, FAR * height + lowest)
     ]
     for (upper, spare), (lower, left) in pairwise(planes):
         if left < 0 <= spare:
@@ -108,7 +123,7 @@ def sliding_depth(problem: AnyProblem) -> float:
     return math.inf
 
 
-def local_failures(problem: AnyProblem) -> list[str]:
+def local_failures(problem: BaseProblem) -> list[str]:
     """Places where the surface gives way locally, so that the problem has no true solution.
 
     Mechanisms that reach the wall still give the customary finite number.
@@ -141,14 +156,14 @@ def _is_bare_sand(problem: Problem, strip: StripLoad, x: float) -> bool:
     covered = any(
         other.pressure and other.distance <= beside <= other.far_edge for other in problem.strips
     )
-    cohesion = _surface_band(problem, problem.ground.level(x)).layer.cohesion
-    return not (covered or cohesion or problem.surcharge)
+    cohesion = surface_band(problem, x).layer.cohesion
+    return not (covered or cohesion or problem.surcharge or strip.taper)
 
 
 def _sliding_slopes(problem: Problem) -> list[str]:
     found = []
     for (x0, y0), (x1, y1) in pairwise(problem.ground.points):
-        band = _surface_band(problem, (y0 + y1) / 2)
+        band = surface_band(problem, (x0 + x1) / 2)
         if band.layer.cohesion or not band.unit_weight:
             continue
         slope = math.degrees(math.atan2(y1 - y0, x1 - x0))

@@ -1,5 +1,7 @@
-"""The wall's body and the ground under it, which only the stability check reads."""
+"""The wall's body and the ground under it."""
 
+import math
+from itertools import pairwise
 from typing import Annotated, Self
 
 import shapely
@@ -79,3 +81,16 @@ class Foundation(Table):
     base_friction_angle: FrictionAngle | None = None
     base_adhesion: Stress = 0.0
     embedment: Distance = 0.0
+
+
+def toe_of(outline: shapely.Polygon) -> Point:
+    """The front end of a section's underside, which may be tilted by up to 30°."""
+    _, floor, _, top = outline.bounds
+    corners = list(shapely.geometry.polygon.orient(outline).exterior.coords)
+    underside = [
+        (x0, y0)
+        for (x0, y0), (x1, y1) in pairwise(corners)
+        if abs(y1 - y0) < math.tan(math.radians(30)) * (x1 - x0) and y0 < (floor + top) / 2
+    ]
+    x, y = min(underside, default=min(corners, key=lambda corner: corner[::-1]))
+    return x, y

@@ -1,201 +1,285 @@
 """The retaining-wall problem."""
 
 import math
-from itertools import pairwise
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+import shapely
+from pydantic import BeforeValidator, Field, model_validator
 
+from limitkit._errors import InputError
 from limitkit._types import Point, Quantity
+from limitkit.builders._base import listed
 from limitkit.builders._ground import Ground
-from limitkit.builders._loads import StripLoad, UniformLoad
-from limitkit.builders._schema import (
-    FrictionAngle,
-    Size,
-    Stress,
-    Table,
-    between,
-    choice,
-    impossible,
-)
-from limitkit.builders._section import Foundation, Section
+from limitkit.builders._groundwater import on_the_wall, resultant, round_the_toe
+from limitkit.builders._schema import choice
+from limitkit.builders._section import Foundation, Section, toe_of
 from limitkit.builders._site import Layer, Site
+from limitkit.builders._sparse import SparseTable
+from limitkit.builders._wall_parts import Rear, WallSupport
+from limitkit.builders._wall_parts import Seismic as Seismic
+from limitkit.builders._wall_parts import Wall as Wall
+from limitkit.builders._wall_rules import check_wall
 
 if TYPE_CHECKING:
     from limitkit.model import Model
 
+MAX_SUPPORTS = 20
 
-class Wall(Table):
-    """The back face of a rigid wall, from its top at the origin down to its heel."""
-
-    height: Size
-    friction_angle: FrictionAngle = 0.0
-    batter: Annotated[float, between(-75, 75)] = 0.0
-    adhesion: Stress = 0.0
-    movement: Annotated[
-        Literal["translation", "rotation-base", "rotation-top"],
-        choice("translation", "rotation-base", "rotation-top"),
-    ] = "translation"
-
-    @property
-    def top(self) -> Point:
-        """The origin."""
-        return 0.0, 0.0
-
-    @property
-    def heel(self) -> Point:
-        """The foot of the back face."""
-        return self.at(self.height)
-
-    def at(self, depth: Any) -> tuple[Any, Any]:
-        """The point of the back face at ``depth``, a number or an array."""
-        return depth * math.tan(math.radians(self.batter)), -depth
+# How fast a wall with negative friction slides along its face, for each unit of its own movement.
+OUTRUNS = 10.0
 
 
-class Seismic(Table):
-    """Pseudo-static coefficients: ``kh`` acts adversely, and weight is multiplied by 1 − ``kv``."""
-
-    kh: Annotated[float, between(0, 2)] = 0.0
-    kv: Annotated[float, between(-1, 0.99)] = 0.0
-
-
-class Problem(Site):
+class Problem(Site, SparseTable):
     """A wall and the ground behind it, with the same names as in a problem file.
 
-    >>> import limitkit as lk
-    >>> sand = lk.Layer(unit_weight=20, friction_angle=30)
-    >>> lk.Problem(wall=lk.Wall(height=6), layer=[sand]).wall.heel
-    (0.0, -6.0)
+    Attributes:
+        state: Whether the soil pushes the wall, or the wall pushes the soil.
+        seek: The soil's ``"reaction"`` on the back face; or the ``"strength-factor"`` or the
+            ``"acceleration"`` at which the whole wall fails, as a free body. An embedded wall
+            seeks the strength factor by default.
+        wall: Its back face.
+        ground: The surface behind it.
+        seismic: Shaking.
+        section: The wall's body.
+        foundation: The soil under and in front of that body.
+        rear: A face that makes the fill narrow.
+        support: Props and anchors.
+
+    Example:
+        >>> import limitkit as lk
+        >>> sand = lk.Layer(unit_weight=20, friction_angle=30)
+        >>> lk.Problem(wall=lk.Wall(height=6), layer=[sand]).wall.heel
+        (0.0, -6.0)
     """
 
     _subject: ClassVar[str] = "wall"
+    _rare: ClassVar[tuple[str, ...]] = ("support",)
 
     state: Annotated[Literal["active", "passive"], choice("active", "passive")] = "active"
+    seek: Annotated[
+        Literal["reaction", "strength-factor", "acceleration"],
+        choice("reaction", "strength-factor", "acceleration"),
+    ] = "reaction"
     wall: Wall
     ground: Ground = Field(default_factory=Ground)
     seismic: Seismic = Field(default_factory=Seismic)
     section: Section | None = None
     foundation: Foundation | None = None
+    rear: Rear | None = None
+    support: Annotated[
+        tuple[WallSupport, ...], Field(max_length=MAX_SUPPORTS), BeforeValidator(listed)
+    ] = ()
 
     @model_validator(mode="after")
-    def _wall_is_no_rougher_than_the_soil(self) -> Self:
-        beside = self.bands_to(self.wall.height)
-        for band in beside:
-            if self.wall_friction_angle(band.layer) > band.layer.friction_angle:
-                hint = ", or give that layer its own wall_friction_angle" * (len(self.layer) > 1)
-                raise impossible(
-                    "wall.friction_angle",
-                    self.wall.friction_angle,
-                    f"must be from 0 to the friction angle of layer {band.layer_index + 1}, "
-                    f"{band.layer.friction_angle:g}{hint}",
-                )
-        cohesion = max(band.layer.cohesion for band in beside)
-        if self.wall.adhesion > cohesion:
-            raise impossible(
-                "wall.adhesion",
-                self.wall.adhesion,
-                f"must be from 0 to the cohesion of the soil beside the wall, {cohesion:g}",
-            )
+    def _tables_agree(self) -> Self:
+        if self.embedded and "seek" not in self.model_fields_set:
+            object.__setattr__(self, "seek", "strength-factor")
+        check_wall(self)
         return self
 
-    @model_validator(mode="after")
-    def _ground_clears_the_wall(self) -> Self:
-        heel_x, heel_y = self.wall.heel
-        if heel_x <= 0:
-            return self
-        for x in (*(x for x, _ in self.ground.points if 0 < x < heel_x), heel_x):
-            if self.ground.level(x) <= (1 - 1e-9) * heel_y * x / heel_x:
-                raise impossible(
-                    "wall.batter",
-                    self.wall.batter,
-                    f"the ground falls to the wall's back face by x = {x:g}; it must stay above it",
-                )
-        return self
+    def _implied(self) -> list[str]:
+        usual = "strength-factor" if self.embedded else "reaction"
+        return super()._implied() + ["seek"] * (self.seek == usual)
 
-    @model_validator(mode="after")
-    def _footings_have_room(self) -> Self:
-        footings = sorted(
-            (load.distance, load.far_edge, number)
-            for number, load in enumerate(self.load, start=1)
-            if isinstance(load, StripLoad) and not load.flexible
-        )
-        for (_, end, first), (start, _, second) in pairwise(footings):
-            if start < end * (1 - 1e-12):
-                raise impossible(
-                    f"load.{second}.distance",
-                    start,
-                    f"this rigid strip overlaps load {first}, which ends at {end:g}; "
-                    "move it, or set flexible = true",
-                )
-        for start, end, number in footings:
-            near, far = self.ground.level(start), self.ground.level(end)
-            for x, y in self.ground.points:
-                chord = near + (far - near) * (x - start) / (end - start)
-                if start < x < end and abs(y - chord) > 1e-10 * self.wall.height:
-                    raise impossible(
-                        f"load.{number}.distance",
-                        start,
-                        f"the ground bends at x = {x:g}, under this rigid strip; "
-                        "move it, or set flexible = true",
-                    )
-        return self
+    def _special_keys(self) -> Iterator[tuple[str, str]]:
+        if self.embedded:
+            yield "embedded", "an embedded wall (wall.embedment)"
+        elif self.whole:
+            yield "whole-wall", f'a whole wall (seek = "{self.seek}")'
+        if self.seek == "acceleration":
+            yield "acceleration", 'seek = "acceleration"'
+        if self.wall.moment_capacity:
+            yield "moment-capacity", "wall.moment_capacity"
+        if self.support:
+            yield "support", "a support"
+        if self.wall.friction_angle < 0:
+            yield "negative-wall-friction", "a negative wall.friction_angle"
+        if self.wall.points:
+            yield "bent-back", "wall.points"
+        if self.rear:
+            yield "rear-face", "rear.distance"
+        if self.water and self.water.in_cracks and self.crack_depth:
+            yield "water-in-cracks", "water.in_cracks"
+        if self.seismic.kh and self.inertia_sign != self.adverse_sign:
+            yield "reversed-shaking", f'seismic.direction = "{self.seismic.direction}"'
+        yield from super()._special_keys()
+
+    @property
+    def embedded(self) -> bool:
+        """Whether the wall is a sheet that runs on below the excavation."""
+        return self.wall.embedment is not None
+
+    @property
+    def whole(self) -> bool:
+        """Whether the wall is a free body, with the ground under it and in front of it."""
+        return self.seek != "reaction"
 
     @property
     def quantity(self) -> Quantity:
-        """The horizontal thrust if the wall translates, else the moment about its pivot."""
+        """What `seek` asks for. A reaction is a thrust, or the moment about the wall's pivot."""
+        if self.whole:
+            return "acceleration" if self.seek == "acceleration" else "strength_factor"
         return "horizontal_thrust" if self.wall.movement == "translation" else "moment"
 
     @property
     def sense(self) -> int:
-        """+1 in the active state, −1 in the passive."""
-        return 1 if self.state == "active" else -1
+        """+1 for an active reaction; −1 for a passive one, a factor or an acceleration."""
+        return 1 if self.state == "active" and not self.whole else -1
+
+    @property
+    def adverse_sign(self) -> int:
+        """The sign of x along which shaking is adverse."""
+        return -1 if self.state == "active" else 1
+
+    @property
+    def inertia_sign(self) -> int:
+        """The sign of x along which the shaking acts."""
+        return {"left": -1, "right": 1, None: self.adverse_sign}[self.seismic.direction]
+
+    @property
+    def gravity(self) -> Point:
+        """The force on each unit of weight. A kh that is sought is not part of it."""
+        kh = 0.0 if self.seek == "acceleration" else self.seismic.kh
+        return self.inertia_sign * kh, self.seismic.kv - 1
+
+    @property
+    def outline(self) -> shapely.Polygon:
+        """The polygon of the wall's `section`."""
+        if not self.section:
+            raise InputError("section is missing; the wall's body needs it")
+        if self.wall.points and not self.section.points:
+            raise InputError("section.points is missing; a bent back face needs the whole outline")
+        return self.section.polygon(self.wall.heel)
+
+    @property
+    def front_depth(self) -> float:
+        """The depth of the ground in front of a whole or an embedded wall, below the wall's top."""
+        if not self.section:
+            return self.wall.height
+        toe = min(-toe_of(self.outline)[1], self.wall.height)
+        return toe - (self.foundation.embedment if self.foundation else 0.0)
+
+    @property
+    def front_water_depth(self) -> float:
+        """The depth of the water in front, below the wall's top; infinity if there is none.
+
+        By default the front is drained down to the excavation, or to the wall's base.
+        """
+        if not self.water:
+            return math.inf
+        given = self.water.front_depth
+        return max(self.water.depth, self.wall.height) if given is None else given
 
     @property
     def water_thrust(self) -> float:
-        """The water's horizontal force on the wall, per unit length."""
-        return self._water_force(self.wall.height)
+        """The water's horizontal force on the back face; on an embedded wall, the net force."""
+        return 0.0 - resultant(on_the_wall(self), self.wall.heel)[0][0] if self.water else 0.0
+
+    @property
+    def water_moment(self) -> float:
+        """The overturning moment of that water about the heel."""
+        return resultant(on_the_wall(self), self.wall.heel)[1] if self.water else 0.0
+
+    @property
+    def water_value(self) -> float:
+        """What the water adds to the `quantity`: its thrust, or its moment about the pivot."""
+        if self.whole or not self.water:
+            return 0.0
+        if self.wall.movement == "rotation-top":
+            return 0.0 - resultant(on_the_wall(self), self.wall.top)[1]
+        return self.water_thrust if self.wall.movement == "translation" else self.water_moment
 
     @property
     def crack_depth(self) -> float:
         """The depth below the surface within which vertical cracks have no cohesion.
 
         It is the depth at which Rankine's active pressure at the wall first exceeds zero,
-        σv = 2c·tan(45° + φ/2), with σv the vertical effective stress from weight and uniform
-        loads, and at most the wall's height. It is zero in the passive state, and unless
-        ``tension`` is "crack".
+        σv = 2c·tan(45° + φ/2), with σv the vertical effective stress from weight and the loads
+        that cover all the ground, and at most the wall's height. It is zero in the passive state,
+        and unless ``tension`` is "crack".
         """
         if self.state == "passive" or self.tension != "crack":
             return 0.0
         gravity = 1 - self.seismic.kv
         stress = sum(
             load.pressure * (gravity if load.inertia else 1)
-            for load in self.load
-            if isinstance(load, UniformLoad)
+            for load in self.uniform_loads
+            if not load.distance
         )
         for band in self.bands_to(self.wall.height):
-            root = math.tan(math.radians(45 + band.layer.friction_angle / 2))
-            spare = 2 * band.layer.cohesion * root - stress
-            gain = gravity * band.effective_unit_weight * (band.bottom - band.top)
-            if spare <= 0:
+            soil, thickness = band.layer, band.bottom - band.top
+            root = math.tan(math.radians(45 + soil.friction_angle / 2))
+            cohesion = soil.cohesion
+            if soil.cohesion_gradient:
+                cohesion += soil.cohesion_gradient * (band.top - self.layer_top(band.layer_index))
+            spare = 2 * cohesion * root - stress
+            gain = gravity * band.effective_unit_weight * thickness
+            loss = gain - 2 * soil.cohesion_gradient * thickness * root
+            if spare < 0 or (spare == 0 and loss >= 0):
                 return band.top
-            if spare < gain:
-                return band.top + (band.bottom - band.top) * spare / gain
+            if spare < loss:
+                return band.top + thickness * spare / loss
             stress += gain
         return self.wall.height
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the model assumes or substitutes, for every result to repeat."""
+        return (*super().notes, *self._notes())
+
+    def _notes(self) -> Iterator[str]:
+        if self.wall.friction_angle < 0:
+            moves = "settles" if self.state == "active" else "rises"
+            yield (
+                f"the negative wall friction is that of a wall that {moves} faster than the soil "
+                f"beside it ({OUTRUNS:g} times its own outward or inward movement)"
+            )
+        if self.seek == "acceleration" and self.seismic.kh:
+            yield f"kh is what is sought, so seismic.kh = {self.seismic.kh:g} is not used"
+        if self.whole and self.crack_depth:
+            yield f"the retained soil is taken as cracked to a depth of {self.crack_depth:.3g}"
+        if not self.whole or not self.water or self.water.points:
+            return
+        if self.water.depth == (front := self.front_water_depth):
+            return
+        if self.water.front_depth is None:
+            yield f"the front is taken as drained to a depth of {front:g}; see water.front_depth"
+        if not self.embedded:
+            yield "the difference of water levels is taken to be lost linearly along the base"
+        elif gradient := round_the_toe(self)[0].gradient:
+            yield (
+                "the difference of water levels is taken to be lost linearly along both faces of "
+                f"the wall, a hydraulic gradient of {abs(gradient):.2g} whatever the layers' "
+                "permeability; check piping and heave separately"
+            )
+
+    def layer_top(self, index: int) -> float:
+        """The depth of a layer's top at the wall, with ``index`` counted from 0."""
+        return max((-line.level(0.0) for line in self.undersides[:index]), default=0.0)
+
     def wall_friction_angle(self, layer: Layer) -> float:
-        """The friction angle between the wall and ``layer``."""
+        """The friction angle between the wall and ``layer``; see `Wall` for its sign."""
         own = layer.wall_friction_angle
-        return self.wall.friction_angle if own is None else own
+        angle = self.wall.friction_angle if own is None else own
+        if layer.dilation_angle is None:
+            return angle
+        return math.copysign(min(abs(angle), layer.associated.friction_angle), angle)
 
     def wall_adhesion(self, layer: Layer) -> float:
-        """The wall's adhesion beside ``layer``, below any crack: at most the layer's cohesion."""
-        return min(self.wall.adhesion, layer.cohesion)
+        """The wall's adhesion beside ``layer``, below any crack: at most the layer's cohesion.
+
+        Where the cohesion rises with depth, the soil's own strength is left to limit it.
+        """
+        if layer.cohesion_gradient:
+            return self.wall.adhesion
+        return min(self.wall.adhesion, layer.associated.cohesion)
 
     def model(self, width: float | None = None, depth: float | None = None) -> "Model":
         """The general model, out to x = ``width`` and down to y = −``depth``.
 
-        Without them it is so large that no mechanism meets its edges.
+        Without them it is so large that no mechanism meets its edges. A whole wall's model also
+        runs out to x = −``width``. A window too small to hold the wall is enlarged.
         """
         from limitkit.builders._wall_model import wall_model
 

@@ -1,193 +1,134 @@
-"""From a wall or a footing to the general model."""
+"""From a wall to the general model."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 
+from limitkit._errors import NotApplicableError
 from limitkit._types import Point
-from limitkit.builders._footing import FootingProblem
 from limitkit.builders._ground_failure import sliding_depth
-from limitkit.builders._loads import LineLoad, Load, StripLoad
-from limitkit.builders._site import Layer, Site
-from limitkit.builders._wall import Problem
-from limitkit.model import Body, Boundary, Model, PointLoad, Pressure, Stratum, Strength
+from limitkit.builders._profile import distinct
+from limitkit.builders._site import Layer
+from limitkit.builders._strata import level_strata, site_lines, soil_names
+from limitkit.builders._surface_loads import SurfaceLoads, load_edges
+from limitkit.builders._wall import OUTRUNS, Problem
+from limitkit.builders._window import FAR, least_window
+from limitkit.model import Body, Boundary, Model, Strength, Window
 
-# The default window, in sizes of the structure. A wedge grows without limit as its slope nears
-# sliding, so this is far beyond any ordinary mechanism.
-_FAR = 1e4
+_NOT_LEVEL = {"founded-strip", "inclined-layers", "piezometric-line", "water-in-cracks"}
 
 
 def wall_model(problem: Problem, width: float | None, depth: float | None) -> Model:
     """The soil behind a wall. Below the heel it meets a fixed, rough, vertical boundary."""
-    wall, ground = problem.wall, problem.ground
-    edges = [x for strip in problem.strips for x in (strip.distance, strip.far_edge)]
-    edges += [load.distance for load in problem.line_loads]
-    width = width or _FAR * wall.height + max(edges, default=0.0)
-    corners = [0.0, *(x for x, _ in ground.points if 0 < x < width), width]
-    surface = tuple((x, float(ground.level(x))) for x in corners)
-    depth = depth or _FAR * wall.height - min(y for _, y in surface)
-    depth = min(depth, sliding_depth(problem))
-    gravity = (-problem.sense * problem.seismic.kh, problem.seismic.kv - 1)
-    strata = _strata(problem, gravity)
-
-    bodies = [_wall_body(problem)]
-    pressures, top = [], []
-    footings = [strip for strip in problem.strips if not strip.flexible and strip.distance < width]
-    seats = [(strip.distance, strip.far_edge) for strip in footings]
-    for number, strip in enumerate(footings, start=1):
-        x, y = ground.at(strip.distance + strip.width / 2)
-        bodies.append(Body(f"footing {number}" if footings[1:] else "footing", (x, float(y))))
-    nodes = _distinct([*corners, *(x for x in edges if x < width)], wall.height)
-    for start, end in pairwise(nodes):
-        middle = (start + end) / 2
-        point = (middle, float(ground.level(middle)))
-        traction = _traction(problem.load, middle, gravity)
-        left, right = ((x, float(ground.level(x))) for x in (start, end))
-        body = next((i for i, (a, b) in enumerate(seats, start=1) if a < middle < b), None)
-        if body is None:
-            top.append(Boundary(right, left, "free"))
-            if any(traction):
-                pressures.append(Pressure(start, end, traction))
+    graded = problem.layer[0].cohesion_gradient and not problem.ground.profile.is_level
+    if problem.whole or graded or _NOT_LEVEL & problem.special_keys.keys():
+        raise NotApplicableError("this wall's model cannot be built yet")
+    wall, ground, table = problem.wall, problem.ground.profile, problem.water_table
+    firm = sliding_depth(problem)
+    width, depth = _fitted(problem, width, depth, firm)
+    loads = SurfaceLoads(problem, width)
+    strata = level_strata(problem, problem.gravity)
+    top = []
+    for right, left in pairwise((x, ground.level(x)) for x in reversed(loads.nodes)):
+        if body := loads.body_at((left[0] + right[0]) / 2):
+            under = next(s for s in strata if s.bottom < (left[1] + right[1]) / 2).strength
+            top.append(Boundary(right, left, "contact", body, replace(under, tension=False)))
         else:
-            # Whatever lies on a rigid footing loads the footing, not the soil.
-            under = next(stratum for stratum in strata if stratum.bottom < point[1])
-            top.append(
-                Boundary(right, left, "contact", body, replace(under.strength, tension=False))
-            )
-            force = (traction[0] * (end - start), traction[1] * (end - start))
-            bodies[body] = _loaded(bodies[body], point, force)
-    point_loads = []
-    for line in problem.line_loads:
-        point = (line.distance, float(ground.level(line.distance)))
-        force = _weight(line.force, line, gravity)
-        body = next((i for i, (a, b) in enumerate(seats, start=1) if a <= point[0] <= b), None)
-        if body is not None:
-            bodies[body] = _loaded(bodies[body], point, force)
-        elif line.force and line.distance < width:
-            point_loads.append(PointLoad(point, force))
-
-    foot = (wall.heel[0], -depth)
+            top.append(loads.free(right, left))
+    foot, corner = (wall.heel[0], -depth), (width, -depth)
     return Model(
         boundaries=(
             *_wall_face(problem),
             *[Boundary(wall.heel, foot, "fixed")] * (depth > wall.height),
-            Boundary(foot, (width, -depth), "far"),
-            Boundary((width, -depth), surface[-1], "far"),
-            *reversed(top),
+            Boundary(foot, corner, "fixed" if depth == firm else "far"),
+            _far_side(problem, corner, (width, ground.level(width))),
+            *top,
         ),
-        surface=surface,
+        surface=ground.between(0.0, width),
         strata=strata,
-        bodies=tuple(bodies),
-        pressures=tuple(pressures),
-        point_loads=tuple(point_loads),
+        bodies=(_driven_wall(problem), *loads.footings),
+        pressures=tuple(loads.pressures),
+        point_loads=tuple(loads.point_loads),
         length=wall.height,
         sense=problem.sense,
         crack_depth=problem.crack_depth,
+        least_window=_least_window(problem, firm),
+        soil_names=soil_names(problem),
+        water_line=table.between(min(x for x, _ in wall.face), width) if table else (),
+        notes=problem.notes,
     )
 
 
-def footing_model(problem: FootingProblem, width: float | None, depth: float | None) -> Model:
-    """The half x ≥ 0 of the ground under a footing."""
-    footing = problem.footing
-    width, depth = width or _FAR * footing.width, depth or _FAR * footing.width
-    strata = _strata(problem, (0.0, -1.0))
-    soil = problem.layer[0]
-    base = Strength(soil.friction_angle, soil.cohesion) if footing.rough else Strength(0.0, 0.0)
-    beside = Pressure(footing.edge[0], width, (0.0, -problem.surcharge))
-    return Model(
-        boundaries=(
-            Boundary(footing.centre, (0.0, -depth), "symmetry"),
-            Boundary((0.0, -depth), (width, -depth), "far"),
-            Boundary((width, -depth), (width, 0.0), "far"),
-            Boundary((width, 0.0), footing.edge, "free"),
-            Boundary(footing.edge, footing.centre, "contact", 0, base),
-        ),
-        surface=(footing.centre, (width, 0.0)),
-        strata=strata,
-        bodies=(Body("footing", footing.centre, motion=(0.0, -1.0, 0.0)),),
-        pressures=(beside,) if problem.surcharge else (),
-        point_loads=(),
-        length=footing.width,
-        sense=problem.sense,
-        copies=2,
+def _fitted(problem: Problem, width: float | None, depth: float | None, firm: float) -> Window:
+    """The window asked for, made to hold the wall and to end at any rear face or firm ground."""
+    height = problem.wall.height
+    width = width or FAR * height + max(load_edges(problem), default=0.0)
+    width = max(width, max(x for x, _ in problem.wall.face) + 1e-3 * height)
+    if problem.rear:
+        width = min(width, problem.rear.distance)
+    lowest = min(y for _, y in problem.ground.profile.between(0.0, width))
+    depth = depth or FAR * height - lowest
+    return Window(width, min(max(depth, height, 1e-3 * height - lowest), firm))
+
+
+def _least_window(problem: Problem, firm: float) -> Window | None:
+    ground, crack = problem.ground.profile, problem.crack_depth
+    return least_window(
+        problem.wall.height,
+        [ground, *site_lines(problem), *[ground.lowered(crack)] * bool(crack)],
+        [*(x for x, _ in problem.wall.face), *load_edges(problem)],
+        problem.wall.height,
+        rear=problem.rear.distance if problem.rear else math.inf,
+        firm=firm,
     )
 
 
-def _strata(problem: Site, gravity: Point) -> tuple[Stratum, ...]:
-    def strength(layer: Layer) -> Strength:
-        takes_tension = problem.tension == "allowed" and layer.cohesion > 0
-        return Strength(layer.friction_angle, layer.cohesion, takes_tension)
-
-    strata = [
-        Stratum(
-            -band.top,
-            -band.bottom,
-            strength(band.layer),
-            (gravity[0] * band.unit_weight, gravity[1] * band.effective_unit_weight),
-            band.layer_index,
-        )
-        for band in problem.bands
-    ]
-    dry = problem.layer[0].unit_weight
-    above = replace(strata[0], top=math.inf, body_force=(gravity[0] * dry, gravity[1] * dry))
-    if above.body_force == strata[0].body_force:
-        return (above, *strata[1:])
-    return (replace(above, bottom=0.0), *strata)
+def _far_side(problem: Problem, start: Point, end: Point) -> Boundary:
+    if not problem.rear or start[0] < problem.rear.distance:
+        return Boundary(start, end, "far")
+    angle = problem.rear.friction_angle
+    return Boundary(start, end, "fixed", strength=None if angle is None else Strength(angle, 0.0))
 
 
-def _wall_body(problem: Problem) -> Body:
+def _driven_wall(problem: Problem) -> Body:
+    """The wall with its unit motion.
+
+    A contact resists slip either way, so negative friction must come from the motion. The wall
+    also slides along its face, at right angles to a thrust that leans the unhelpful way. Such a
+    thrust does no work on that sliding, so the power is still the horizontal thrust or the moment,
+    and any other thrust is penalised. That is exact while the wall outruns the soil.
+    """
     wall, sense = problem.wall, float(problem.sense)
-    if wall.movement == "rotation-base":
-        return Body("wall", wall.heel, motion=(0.0, 0.0, sense))
-    if wall.movement == "rotation-top":
-        return Body("wall", wall.top, motion=(0.0, 0.0, -sense))
-    return Body("wall", wall.heel, motion=(-sense, 0.0, 0.0))
+    centre = wall.top if wall.movement == "rotation-top" else wall.heel
+    spin = {"translation": 0.0, "rotation-base": sense, "rotation-top": -sense}[wall.movement]
+    velocity = 0j if spin else complex(-sense)
+    if (angle := problem.wall_friction_angle(problem.bands[0].layer)) < 0:
+        along = sense * complex(*wall.heel) / math.hypot(*wall.heel)
+        away = complex(wall.heel[1], -wall.heel[0]) / math.hypot(*wall.heel)
+        slide = along * math.cos(math.radians(angle)) - away * math.sin(math.radians(angle))
+        velocity += OUTRUNS * (wall.height if spin else 1.0) * slide
+    return Body("wall", centre, motion=(velocity.real, velocity.imag, spin))
 
 
 def _wall_face(problem: Problem) -> list[Boundary]:
     """The back face from the top down. It has no adhesion within the crack's depth."""
     wall, crack = problem.wall, problem.crack_depth
     bands = problem.bands_to(wall.height)
-    depths = _distinct([0.0, *(band.bottom for band in bands), crack], wall.height)
+    levels = [*(band.bottom for band in bands), crack]
     face = []
-    for top, bottom in pairwise(depths):
-        middle = (top + bottom) / 2
-        layer = next(band.layer for band in bands if band.bottom > middle)
-        adhesion = problem.wall_adhesion(layer) if middle > crack else 0.0
-        strength = Strength(problem.wall_friction_angle(layer), adhesion)
-        face.append(Boundary(wall.at(top), wall.at(bottom), "contact", 0, strength))
+    for (x0, y0), (x1, y1) in pairwise(wall.face):
+        depths = distinct([-y0, *(d for d in levels if -y0 < d < -y1), -y1], wall.height)
+        inner = [(float(wall.at(depth)[0]), -depth) for depth in depths[1:-1]]
+        for start, end in pairwise([(x0, y0), *inner, (x1, y1)]):
+            # The soil lies above a level step that runs into the fill, and under any other.
+            depth = -(start[1] + end[1]) / 2 - 1e-12 * (end[0] - start[0])
+            layer = next((band for band in bands if band.bottom > depth), bands[-1]).layer
+            face.append(
+                Boundary(start, end, "contact", 0, _wall_contact(problem, layer, depth > crack))
+            )
     return face
 
 
-def _distinct(values: Iterable[float], length: float) -> list[float]:
-    """Sorted, with both ends kept and without neighbours that differ by round-off."""
-    first, *inner, last = sorted(values)
-    kept = [first]
-    for value in inner:
-        if min(value - kept[-1], last - value) > 1e-11 * length:
-            kept.append(value)
-    return [*kept, last]
-
-
-def _weight(amount: float, load: Load, gravity: Point) -> Point:
-    return (amount * gravity[0], amount * gravity[1]) if load.inertia else (0.0, -amount)
-
-
-def _traction(loads: Iterable[Load], x: float, gravity: Point) -> Point:
-    parts = [
-        _weight(load.pressure, load, gravity)
-        for load in loads
-        if not isinstance(load, LineLoad)
-        and (not isinstance(load, StripLoad) or load.distance < x < load.far_edge)
-    ]
-    return math.fsum(part[0] for part in parts), math.fsum(part[1] for part in parts)
-
-
-def _loaded(body: Body, point: Point, force: Point) -> Body:
-    arm = (point[0] - body.centre[0], point[1] - body.centre[1])
-    return replace(
-        body,
-        force=(body.force[0] + force[0], body.force[1] + force[1]),
-        moment=body.moment + arm[0] * force[1] - arm[1] * force[0],
-    )
+def _wall_contact(problem: Problem, layer: Layer, adheres: bool) -> Strength:
+    angle = min(abs(problem.wall_friction_angle(layer)), layer.friction_angle)
+    return Strength(angle, problem.wall_adhesion(layer) if adheres else 0.0)

@@ -1,17 +1,17 @@
 """What a method is."""
 
 import inspect
-import math
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Container
 from functools import cached_property
+from types import UnionType
 from typing import Any, ClassVar, Generic, Literal
 
 from pydantic import ValidationError
 from typing_extensions import TypeVar
 
-from limitkit._errors import SolverError
+from limitkit._errors import NotApplicableError, SolverError
 from limitkit._types import Kind
 from limitkit.builders._cautions import problem_warnings
 from limitkit.builders._reading import AnyProblem
@@ -35,14 +35,14 @@ class Method(ABC, Generic[ProblemT]):
 
     A subclass sets ``kind`` (its usual one), says in `declines` what it cannot represent, and
     builds its answer with `result`. ``name`` defaults to the class's name in lower case with
-    hyphens, and ``problem_type`` to the wall problem. An installed method that ``competes`` takes
-    part in the default `solve`. ``handles`` names those of a problem's ``special_keys`` that the
-    method represents; it declines the others.
+    hyphens, and ``problem_type`` to the wall problem; it may be a union of problem classes. An
+    installed method that ``competes`` takes part in the default `solve`. ``handles`` names those
+    of a problem's ``special_keys`` that the method represents; it declines the others.
     """
 
     name: ClassVar[str]
     kind: ClassVar[Kind] = "estimate"
-    problem_type: ClassVar[type[AnyProblem]] = Problem
+    problem_type: ClassVar[type[AnyProblem] | UnionType] = Problem
     Options: ClassVar[type[Options]] = Options
     competes: ClassVar[bool] = False
     handles: ClassVar[Container[str] | Literal["all"]] = ()
@@ -89,8 +89,10 @@ class Method(ABC, Generic[ProblemT]):
         ``value`` is needed only where the thrust and its height do not give the problem's
         quantity. ``fields`` are further fields of the result, such as ``pressure``.
         """
+        if reason := unhandled(self, problem):
+            raise NotApplicableError(f"{self.name} does not apply: {reason}")
         kind = kind or self.kind
-        if isinstance(problem, Problem) and thrust:
+        if isinstance(problem, Problem) and thrust and not problem.whole:
             fields.setdefault("moment", _moment_about_heel(problem, thrust))
             fields.setdefault("coefficient", _coefficient(problem, thrust))
         if value is None:
@@ -122,30 +124,38 @@ class Method(ABC, Generic[ProblemT]):
         return f"{type(self).__name__}({options})"
 
 
-def _normal_force_arm(problem: Problem, thrust: Thrust) -> float:
-    """The moment about a point of the back face, for each unit of height above that point."""
-    return thrust.horizontal + thrust.vertical * math.tan(math.radians(problem.wall.batter))
+def unhandled(method: Method[Any], problem: AnyProblem) -> str | None:
+    """Why ``method`` must decline one of the problem's special keys, or None."""
+    if method.handles == "all":
+        return None
+    keys = [key for feature, key in problem.special_keys.items() if feature not in method.handles]
+    return f"it cannot represent {' or '.join(keys)}" if keys else None
 
 
 def _moment_about_heel(problem: Problem, thrust: Thrust) -> float | None:
     if thrust.height is None:
         return None if thrust.resultant else 0.0
-    return _normal_force_arm(problem, thrust) * thrust.height
+    wall = problem.wall
+    setback = wall.heel[0] - float(wall.at(wall.height - thrust.height)[0])
+    return thrust.horizontal * thrust.height + thrust.vertical * setback
 
 
 def _quantity(problem: AnyProblem, thrust: Thrust | None, moment: float | None) -> float | None:
-    if thrust is None:
+    if thrust is None or problem.quantity not in ("horizontal_thrust", "moment", "footing_load"):
         return None
     if not isinstance(problem, Problem) or problem.wall.movement == "translation":
         return thrust.horizontal
     if moment is None or problem.wall.movement == "rotation-base":
         return moment
-    return _normal_force_arm(problem, thrust) * problem.wall.height - moment
+    heel_x, heel_y = problem.wall.heel
+    return thrust.vertical * heel_x - thrust.horizontal * heel_y - moment
 
 
 def _coefficient(problem: Problem, thrust: Thrust) -> float | None:
     height = problem.wall.height
     weight, *others = {band.effective_unit_weight for band in problem.bands_to(height)}
-    if others or weight != problem.layer[0].unit_weight or not weight:
+    if others or {"inclined-layers", "piezometric-line"} & problem.special_keys.keys():
+        return None
+    if weight != problem.layer[0].unit_weight or not weight:
         return None
     return thrust.resultant / (weight * height**2 / 2)

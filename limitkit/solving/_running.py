@@ -1,15 +1,13 @@
 """Running one method, behind the guards that no method can bypass."""
 
-from typing import Any
+from typing import Any, get_args
 
-from limitkit._errors import (
-    NotApplicableError,
-)
+from limitkit._errors import NotApplicableError
 from limitkit.builders._ground_failure import require_standing_ground
 from limitkit.builders._reading import AnyProblem
 from limitkit.builders._shaft import ShaftProblem
 from limitkit.results._result import Result
-from limitkit.solving._method import Method
+from limitkit.solving._method import Method, unhandled
 
 
 def run(chosen: Method[Any], problem: AnyProblem) -> Result:
@@ -23,10 +21,9 @@ def run(chosen: Method[Any], problem: AnyProblem) -> Result:
 def why_declined(method: Method[Any], problem: AnyProblem) -> str | None:
     """Why ``method`` cannot represent ``problem``, or None if it can."""
     if isinstance(problem, method.problem_type):
-        for feature, key in problem.special_keys.items():
-            if method.handles != "all" and feature not in method.handles:
-                return f"it cannot represent {key}"
-        return method.declines(problem)
+        return unhandled(method, problem) or method.declines(problem)
     if isinstance(problem, ShaftProblem):
         return "it is a plane-strain method, and a shaft is axisymmetric"
-    return f"it is for a {method.problem_type._subject}, and this is a {problem._subject} problem"
+    kinds = get_args(method.problem_type) or (method.problem_type,)
+    subjects = " or a ".join(dict.fromkeys(kind._subject for kind in kinds))
+    return f"it is for a {subjects}, and this is a {problem._subject} problem"

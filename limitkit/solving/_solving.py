@@ -3,6 +3,7 @@
 from typing import Any
 
 from limitkit.builders._reading import AnyProblem, ProblemSource, load_problem
+from limitkit.builders._well_posed import well_posed
 from limitkit.results._result import Result
 from limitkit.solving._governing import governing
 from limitkit.solving._registry import MethodSource, find_method
@@ -26,5 +27,7 @@ def solve(problem: ProblemSource, method: MethodSource | None = None, **options:
 def solve_with(problem: AnyProblem, method: MethodSource | None, options: dict[str, Any]) -> Result:
     """As `solve`, for options whose names come from a user and may be anything."""
     if method is None:
-        return governing(problem, options)
+        posed, changes = well_posed(problem)
+        result = governing(posed, options)
+        return result.model_copy(update={"warnings": (*changes, *result.warnings)})
     return run(find_method(method, options), problem)
