@@ -42,6 +42,7 @@ class Model:
         origin: The user's coordinates of the model's (0, 0), which differ for survey coordinates.
         soil_names: A description of each layer or soil, by ``layer_index``.
         water_line: The piezometric line, for drawing.
+        shaking: For drawing, the kh (positive toward +x) and the kv that the loads already hold.
         notes: What the builder assumed or substituted, for every result to repeat.
     """
 
@@ -61,6 +62,7 @@ class Model:
     origin: Point = (0.0, 0.0)
     soil_names: tuple[str, ...] = ()
     water_line: tuple[Point, ...] = ()
+    shaking: Point = (0.0, 0.0)
     notes: tuple[str, ...] = ()
 
     def reaction(self, power: Any) -> Any:
