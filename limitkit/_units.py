@@ -27,11 +27,14 @@ def key_unit(key: str, system: str) -> str:
     units, name = UNITS[system], key.rpartition(".")[2]
     lengths = "height thickness distance width depth radius displacement points embedment"
     names = {
-        units.length: f"{lengths} stem base heel toe eccentricity",
-        units.pressure: "cohesion adhesion base_adhesion pressure",
+        units.length: f"{lengths} stem base heel toe eccentricity firm_depth front_depth "
+        "skin_depth bottom taper cohesion_datum tolerance point centre holes",
+        units.pressure: "cohesion adhesion base_adhesion pressure shear weight",
         units.unit_weight: "unit_weight saturated_unit_weight",
-        units.force: "force horizontal vertical resultant water_thrust",
-        units.moment: "moment",
-        "°": "friction_angle wall_friction_angle base_friction_angle batter slope",
+        units.force: "force horizontal vertical resultant water_thrust total_thrust capacity",
+        units.moment: "moment moment_capacity",
+        f"{units.pressure}/{units.length}": "cohesion_gradient",
+        "°": "friction_angle wall_friction_angle base_friction_angle batter slope angle dip "
+        "dilation_angle",
     }
     return next((unit for unit, words in names.items() if name in words.split()), "")

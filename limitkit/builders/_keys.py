@@ -4,10 +4,10 @@ import re
 import tomllib
 from typing import Any
 
-from limitkit._errors import InputError, UnknownKeyError
+from limitkit._errors import InputError, UnknownKeyError, suggestion
 from limitkit.builders._schema import normal_key
 
-_LISTS = ("layer", "load")
+_LISTS = ("layer", "load", "soil", "region", "boundary", "body", "support")
 
 
 def split_key(key: str) -> list[str]:
@@ -19,13 +19,25 @@ def split_key(key: str) -> list[str]:
 
 
 def assign(data: dict[str, Any], key: str, value: object) -> None:
-    """Set one key in a problem's data. Lists count from 1; a list of one needs no number."""
+    """Set one key in a problem's data.
+
+    Lists count from 1. A list of one needs no number, and a soil or a body may go by its name.
+    """
     *path, last = parts = split_key(key)
+    if len(parts) > 2 and parts[0] in ("soil", "body") and not parts[1].isdecimal():
+        names = [normal_key(entry.get("name", "")) for entry in data.get(parts[0], ())]
+        if parts[1] in names:
+            path[1] = parts[1] = str(names.index(parts[1]) + 1)
+        elif not last.isdecimal() and any(names):
+            raise UnknownKeyError(
+                f"{key}: no {parts[0]} has that name; {suggestion(parts[1], filter(None, names))}"
+            )
     if len(parts) > 1 and parts[0] in _LISTS and not parts[1].isdecimal():
         count = len(data.get(parts[0], ()))
         if count > 1:
+            plural = re.sub("y$", "ie", parts[0]) + "s"
             raise UnknownKeyError(
-                f"{key}: the problem has {count} {parts[0]}s; say which, "
+                f"{key}: the problem has {count} {plural}; say which, "
                 f"as in {parts[0]}.1.{'.'.join(parts[1:])}"
             )
         path.insert(1, "1")

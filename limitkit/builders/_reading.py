@@ -1,52 +1,99 @@
 """Problem files: TOML or JSON, by path or by the name of a shipped problem."""
 
 import json
+import os
 import re
 import tomllib
 from collections.abc import Mapping
 from importlib import resources
 from pathlib import Path
-from typing import Annotated, Any, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, TypeVar, overload
 
 from pydantic import BeforeValidator
 
 from limitkit._errors import InputError, suggestion
 from limitkit._files import PathLike, read_text
+from limitkit.builders._cross_section import CrossSection
 from limitkit.builders._footing import FootingProblem
+from limitkit.builders._general import ModelProblem
 from limitkit.builders._schema import normal_key
 from limitkit.builders._shaft import ShaftProblem
+from limitkit.builders._slope import SlopeProblem
 from limitkit.builders._wall import Problem
 
-AnyProblem: TypeAlias = Problem | FootingProblem | ShaftProblem
-PlaneProblem: TypeAlias = Problem | FootingProblem
-ProblemSource: TypeAlias = AnyProblem | Mapping[str, Any] | PathLike
+if TYPE_CHECKING:
+    from limitkit.model import Model
+else:
+    Model = ModelProblem  # stands in for it in annotations, so that shapely is not yet imported
+
+# Those that are described by their model alone: they have no wall and no footing.
+GeneralProblem: TypeAlias = SlopeProblem | CrossSection | ModelProblem
+PlaneProblem: TypeAlias = Problem | FootingProblem | GeneralProblem
+AnyProblem: TypeAlias = PlaneProblem | ShaftProblem
+ProblemSource: TypeAlias = AnyProblem | Model | Mapping[str, Any] | PathLike
+
+_Kind = TypeVar("_Kind", bound=AnyProblem)
+_MAX_MEGABYTES = 20
 
 _SUBJECTS: dict[str, type[AnyProblem]] = {
     "wall": Problem,
     "footing": FootingProblem,
     "shaft": ShaftProblem,
+    "slope": SlopeProblem,
+    "region": CrossSection,
+    "section_model": ModelProblem,
 }
 
 
+@overload
+def load_problem(source: _Kind) -> _Kind: ...
+@overload
+def load_problem(source: Model) -> ModelProblem: ...
+@overload
+def load_problem(source: Mapping[str, Any] | PathLike) -> Any: ...
 def load_problem(source: ProblemSource) -> AnyProblem:
-    """A problem from a TOML or JSON file, from a shipped problem's name, or from a dict.
+    """Read a problem of any kind.
 
-    >>> import limitkit as lk
-    >>> lk.load_problem("strip-footing-behind-wall").wall.height
-    10.0
+    Args:
+        source: A TOML or JSON file, a shipped problem's name, a dict with a file's keys, a
+            `Model` or its saved file, or a problem.
+
+    Returns:
+        A `Problem`, `FootingProblem`, `ShaftProblem`, `SlopeProblem`, `CrossSection` or
+        `ModelProblem`. A type checker cannot tell which a file holds, so it accepts any use.
+
+    Example:
+        >>> import limitkit as lk
+        >>> lk.load_problem("strip-footing-behind-wall").wall.height
+        10.0
     """
     if isinstance(source, AnyProblem):
         return source
     if isinstance(source, Mapping):
         return _from_data(source)
-    if not isinstance(source, str) and not hasattr(source, "__fspath__"):
+    if not isinstance(source, str | os.PathLike):
+        from limitkit import model
+
+        if isinstance(source, model.Model):
+            return ModelProblem(section_model=source)
         raise InputError(f"expected a problem, a dict or a path, not {type(source).__name__}")
     path = _locate(source)
-    data = parse_data(read_text(path, max_megabytes=1), path)
+    data = parse_data(read_text(path, max_megabytes=_size_limit(path)), path)
     try:
         return _from_data(data)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+
+
+def _size_limit(path: Path) -> int:
+    """In megabytes. A saved model is far longer than the file that it was built from."""
+    try:
+        if not path.is_file():  # a pipe can be read only once
+            return 1
+        with path.open("rb") as stream:
+            return _MAX_MEGABYTES if b'"section_model"' in stream.read(1000) else 1
+    except OSError:
+        return 1
 
 
 def _from_data(data: object) -> AnyProblem:
@@ -54,13 +101,20 @@ def _from_data(data: object) -> AnyProblem:
         return data
     if not isinstance(data, Mapping):
         raise InputError("a problem must be a table of keys and values")
-    subjects = [key for key in map(normal_key, data) if key in _SUBJECTS]
+    keys = list(map(normal_key, data))
+    subjects = [key for key in keys if key in _SUBJECTS]
     if len(set(subjects)) > 1:
+        hint = 'a footing behind a wall is a load of type "strip"'
+        if "region" in subjects:
+            hint = "in a drawn section, a wall or a footing is a [[body]]"
+        elif {"wall", "slope"} <= set(subjects):
+            hint = "the slope behind a wall is ground.slope"
         raise InputError(
-            f"a problem has one of wall, footing and shaft, but this has {' and '.join(subjects)}"
-            '; a footing behind a wall is a load of type "strip"'
+            "a problem has one of wall, footing, shaft, slope and region, but this has "
+            f"{' and '.join(subjects)}; {hint}"
         )
-    return _SUBJECTS[subjects[0] if subjects else "wall"]._parse(data)
+    otherwise = "region" if "soil" in keys and "layer" not in keys else "wall"
+    return _SUBJECTS[subjects[0] if subjects else otherwise]._parse(data)
 
 
 # For the field of a saved result that holds its problem.

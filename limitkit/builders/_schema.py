@@ -19,7 +19,8 @@ def normal_key(key: object) -> str:
     return re.sub(r"[\s\-]+", "_", unicodedata.normalize("NFKC", str(key)).strip().lower())
 
 
-def _number(value: object) -> float:
+def as_number(value: object) -> float:
+    """A number, or text that is one."""
     if isinstance(value, str):
         text = value.strip().replace("−", "-")
         if re.fullmatch(r"[-+]?[\d.]*,[\d,.]*", text):
@@ -40,7 +41,7 @@ def between(low: float, high: float, *, exclusive: bool = False) -> BeforeValida
     """A number in a range; with ``exclusive`` it may not equal ``low``."""
 
     def check(value: object) -> float:
-        number = _number(value)
+        number = as_number(value)
         if not low <= number <= high or (exclusive and number == low):
             start = f"above {low:g} and at most" if exclusive else f"from {low:g} to"
             raise ValueError(f"must be {start} {high:g}")

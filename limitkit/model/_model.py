@@ -1,5 +1,6 @@
 """The model: soil, boundaries, rigid bodies and loads, with no notion of a wall."""
 
+import json
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,8 +10,11 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from limitkit._files import PathLike, write_whole
 from limitkit._types import Array, Point, Seek, Vectors
+from limitkit._version import FORMAT
 from limitkit.model._parts import Body, Boundary, PointLoad, Pressure, Support, Window
+from limitkit.model._saving import KEY, plain, read
 from limitkit.model._soil import Region, Stratum, Strength
 
 
@@ -64,6 +68,19 @@ class Model:
     water_line: tuple[Point, ...] = ()
     shaking: Point = (0.0, 0.0)
     notes: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The model as the data of a problem file, which `limitkit.load_problem` takes."""
+        return {"format": FORMAT, KEY: plain(self)}
+
+    def save(self, path: PathLike) -> None:
+        """Write the model as JSON, which every command takes as it does a problem file."""
+        write_whole(path, json.dumps(self.to_dict(), allow_nan=False) + "\n")
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Model":
+        """Read back what `save` wrote."""
+        return read(cls, path)
 
     def reaction(self, power: Any) -> Any:
         """The bounded quantity, from the power that the soil hands to the driven body.
