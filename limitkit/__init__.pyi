@@ -24,6 +24,8 @@ from .builders._site import Water as Water
 from .builders._wall import Problem as Problem
 from .builders._wall import Seismic as Seismic
 from .builders._wall import Wall as Wall
+from .builders._wall_parts import Rear as Rear
+from .builders._wall_parts import WallSupport as WallSupport
 from .design._check import check as check
 from .design._record import Stability as Stability
 from .engines.blocks._mechanism import BlockFamily as BlockFamily
@@ -36,6 +38,7 @@ from .engines.slices._element import Element as Element
 from .engines.slices._mechanism import SliceMechanism as SliceMechanism
 from .engines.slices._mechanism import SliceOptions as SliceOptions
 from .model._model import Model as Model
+from .output._problem import draw as draw
 from .output._report import report as report
 from .results._blocks import BlockSolution as BlockSolution
 from .results._bracket import Bracket as Bracket

@@ -11,6 +11,7 @@ Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
 Point: TypeAlias = tuple[float, float]
 Kind: TypeAlias = Literal["kinematic", "static", "exact", "estimate"]
+ProvedFor: TypeAlias = Literal["endless ground", "section", "window"]
 Seek: TypeAlias = Literal["reaction", "load-factor", "acceleration", "strength-factor"]
 Quantity: TypeAlias = Literal[
     "horizontal_thrust",

@@ -1,6 +1,5 @@
 """The ``limitkit`` command."""
 
-import io
 import os
 import sys
 import threading
@@ -13,6 +12,7 @@ from limitkit._cli import (
     check,
     compare,
     derive,
+    draw,
     methods,
     new,
     report,
@@ -21,10 +21,11 @@ from limitkit._cli import (
     validate,
     verify,
 )
+from limitkit._spelling import spell_out_on
 from limitkit._version import __version__
 
 app = typer.Typer(
-    help="Limit analysis of earth pressure on retaining walls.",
+    help="Limit analysis in soil: retaining walls, footings, slopes and any cross-section.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -33,6 +34,7 @@ app = typer.Typer(
 
 for _command in (
     new.new,
+    draw.draw,
     solve.solve,
     compare.compare,
     bracket.bracket,
@@ -66,8 +68,7 @@ def _options(
 def main() -> None:
     """Run the command line."""
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a console's code page may lack Greek letters
+        spell_out_on(stream)
     try:
         app(prog_name="limitkit")
     except SystemExit as leaving:

@@ -47,6 +47,7 @@ class Model:
         soil_names: A description of each layer or soil, by ``layer_index``.
         water_line: The piezometric line, for drawing.
         shaking: For drawing, the kh (positive toward +x) and the kv that the loads already hold.
+        crack_start: Soil is cracked only to the right of this x.
         notes: What the builder assumed or substituted, for every result to repeat.
     """
 
@@ -67,6 +68,7 @@ class Model:
     soil_names: tuple[str, ...] = ()
     water_line: tuple[Point, ...] = ()
     shaking: Point = (0.0, 0.0)
+    crack_start: float = -math.inf
     notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
@@ -174,7 +176,7 @@ class Model:
     def regions(self) -> tuple[Region, ...]:
         """The soil, cut at the strata and at the bottom of the cracked zone."""
         left, floor, right, ceiling = self.soil.bounds
-        cracks = None
+        cracks: BaseGeometry | None = None
         if self.crack_depth:
             corners = [(left - self.length, self.surface[0][1]), *self.surface]
             lid = ceiling + self.length
@@ -182,6 +184,9 @@ class Model:
                 [(x, y - self.crack_depth) for x, y in corners]
                 + [(right, lid), (left - self.length, lid)]
             )
+            if self.crack_start > left:
+                behind = shapely.box(self.crack_start, floor - self.length, right, lid)
+                cracks = shapely.make_valid(cracks, method="structure") & behind
         regions = []
         for stratum in self.strata:
             low, high = max(stratum.bottom, floor), min(stratum.top, ceiling)
