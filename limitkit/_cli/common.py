@@ -38,7 +38,8 @@ Save = Annotated[
 Markdown = Annotated[bool, typer.Option("--markdown", help="Print Markdown.")]
 Gap = Annotated[float, typer.Option("--gap", help="The bracket's width to aim for, over its mean.")]
 TimeLimit = Annotated[
-    float, typer.Option("--time-limit", metavar="SECONDS", help="Stop refining after this long.")
+    float,
+    typer.Option("--time-limit", metavar="SECONDS", help="Stop all the work after this long."),
 ]
 ExtraMethods = Annotated[
     list[str] | None,
@@ -52,7 +53,8 @@ def read_problem(file: str, settings: list[str] | None) -> "AnyProblem":
     from limitkit.builders._keys import parse_assignments
     from limitkit.builders._reading import load_problem
 
-    return load_problem(file).with_values(parse_assignments(settings, "--set"))
+    problem: AnyProblem = load_problem(file)
+    return problem.with_values(parse_assignments(settings, "--set"))
 
 
 def chosen_method(method: str | None, options: list[str] | None) -> "Method[Any] | None":

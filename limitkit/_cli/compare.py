@@ -19,7 +19,10 @@ def compare(
     gap: common.Gap = 0.01,
     time_limit: common.TimeLimit = 120.0,
     settings: common.Settings = None,
-    plot: Annotated[Path | None, typer.Option(metavar="OUT", help="Draw the pressures.")] = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="OUT", help="Draw the pressures; where there are none, the answers."),
+    ] = None,
     plot_surfaces: Annotated[
         Path | None, typer.Option(metavar="OUT", help="Draw the slip surfaces.")
     ] = None,
@@ -33,8 +36,9 @@ def compare(
     """Run every applicable method, and say why the others declined."""
     with common.reporting(as_json) as output:
         from limitkit._cli.progress import show_step
-        from limitkit.engines.finite_elements._bracketing import bracket
+        from limitkit.solving import _deadline as deadline
         from limitkit.studies import _comparison as comparison
+        from limitkit.studies._bracketed import METHODS_SHARE, bracket_in_time, require_limits
 
         if as_csv + as_markdown + as_json > 1:
             raise InputError("choose one of --csv, --markdown and --json")
@@ -42,12 +46,12 @@ def compare(
             raise InputError(f"cannot write {out}: the name must end in .csv, .md or .json")
         common.check_outputs(file, out, plots=[plot, plot_surfaces])
         problem = common.read_problem(file, settings)
-        found = (
-            bracket(problem, gap, time_limit=time_limit, progress=show_step)
-            if with_bracket
-            else None
-        )
-        compared = comparison.compare(problem, extra or (), bracket=found)
+        require_limits(gap, time_limit)
+        with deadline.time_limit(time_limit):
+            share = METHODS_SHARE if with_bracket else 1.0
+            answers = comparison.run_methods(problem, extra or (), share * time_limit)
+            found = bracket_in_time(problem, gap, show_step) if with_bracket else None
+        compared = comparison.score(answers, found)
         forms = {".csv": compared.to_csv, ".md": compared.to_markdown, ".json": compared.to_json}
         for path, draw in ((plot, compared.plot), (plot_surfaces, compared.plot_surfaces)):
             if path:
@@ -55,6 +59,8 @@ def compare(
 
                 save_drawing(draw, path)
         if out:
-            write_whole(out, forms[out.suffix.lower()]())
+            text = forms[out.suffix.lower()]()
+            for_excel = out.suffix.lower() == ".csv" and not text.isascii()
+            write_whole(out, text.encode("utf-8-sig" if for_excel else "utf-8"))
         printed = ".csv" * as_csv or ".md" * as_markdown or ".json" * as_json
         print(forms[printed]().rstrip("\n") if printed else compared, file=output)

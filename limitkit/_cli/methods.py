@@ -1,9 +1,16 @@
 """``limitkit methods``."""
 
 import json
+from typing import Any, get_args
 
 from limitkit._cli import common
 from limitkit._version import FORMAT
+
+
+def _subjects(problem_type: Any) -> str:
+    """The kinds of problem that a method is for; its ``problem_type`` may be a union."""
+    kinds = get_args(problem_type) or [problem_type]
+    return ", ".join(dict.fromkeys(kind._subject for kind in kinds))
 
 
 def methods(as_json: common.Json = False) -> None:
@@ -17,7 +24,7 @@ def methods(as_json: common.Json = False) -> None:
             {
                 "name": name,
                 "kind": method.kind,
-                "problem": method.problem_type._subject,
+                "problem": _subjects(method.problem_type),
                 "summary": method.summary(),
                 "options": {
                     key: {

@@ -23,7 +23,7 @@ def solve(
     save: common.Save = None,
     as_json: common.Json = False,
 ) -> None:
-    """Find the thrust on a wall, and say what the number guarantees."""
+    """Find a thrust, a collapse load or a factor of safety, and say what it guarantees."""
     with common.reporting(as_json) as output:
         from limitkit.builders._keys import parse_assignments
         from limitkit.solving._solving import solve_with

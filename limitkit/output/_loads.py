@@ -50,7 +50,7 @@ def draw_loads(
 
 def _key(model: Model, any_live: bool) -> list[tuple[Artist, str]]:
     entries: list[tuple[Artist, str]] = []
-    kh, kv = getattr(model, "shaking", (0.0, 0.0))
+    kh, kv = model.shaking
     sought = sum(stratum.live_force[0] for stratum in model.strata)
     if model.seek == "acceleration":
         words = ["shaking: kh is sought", *[f"kv = {kv:g}"] * bool(kv)]

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from limitkit._files import PathLike
 from limitkit.builders._reading import AnyProblem, ProblemSource, load_problem
+from limitkit.builders._wall import Problem
 from limitkit.model import Model
 from limitkit.output._figure import new_axes, save_drawing
 from limitkit.output._scene import (
@@ -72,11 +73,9 @@ def draw_problem(problem: AnyProblem, ax: Axes) -> None:
 
 def _own_section(problem: AnyProblem) -> shapely.Polygon | None:
     """A wall's cross-section, where only its back face is in the model."""
-    section = getattr(problem, "section", None)
-    if not section or problem.quantity not in ("horizontal_thrust", "moment"):
-        return None
-    outline: shapely.Polygon = section.polygon(getattr(problem, "wall").heel)  # noqa: B009
-    return outline
+    if isinstance(problem, Problem) and problem.section and not problem.whole:
+        return problem.outline
+    return None
 
 
 def _draw_motion(ax: Axes, model: Model, view: View) -> None:

@@ -14,20 +14,26 @@ from limitkit._errors import LimitkitError, NoFiniteAnswerError
 from limitkit._files import PathLike, write_whole
 from limitkit._units import UNITS, key_unit
 from limitkit._version import __version__
-from limitkit.builders._ground_failure import local_failures
 from limitkit.builders._reading import AnyProblem, ProblemSource, load_problem
 from limitkit.builders._wall import Problem
+from limitkit.builders._well_posed import well_posed
 from limitkit.design._check import check
 from limitkit.design._record import Stability
-from limitkit.engines.finite_elements import _bracketing as bracketing
 from limitkit.output._figure import render
-from limitkit.output._scene import draw_scene, frame
+from limitkit.output._problem import draw_problem
 from limitkit.results import _tables as tables
 from limitkit.results._bracket import Bracket, BracketStep
 from limitkit.results._text import result_rows
+from limitkit.results._wording import has_true_value, quantity_name
+from limitkit.solving import _deadline as deadline
 from limitkit.solving._registry import MethodSource
-from limitkit.studies._comparison import Comparison, compare
+from limitkit.studies._bracketed import METHODS_SHARE, bracket_in_time, require_limits
+from limitkit.studies._comparison import Comparison, run_methods, score
 from limitkit.verification._verify import verify
+
+Drawing = Callable[[Axes], object]
+
+_FOR_THE_PAGE = 4.0  # seconds kept back from the time limit for the drawings, up to a third of it
 
 
 def report(
@@ -42,81 +48,109 @@ def report(
 ) -> None:
     """Write a calculation report as one HTML file, with no script and nothing to fetch.
 
-    It holds the inputs, the conventions, the comparison of every method and the ``extra`` ones,
-    the bracket, the stability check if the problem has a section, and all warnings.
+    It holds the answer, all warnings, the inputs, the conventions, the bracket, every method's
+    answer, and the stability check of a wall with a section. A problem with no true value is
+    given one by the least change, which the page states.
+
+    Args:
+        problem: Anything that `load_problem` takes.
+        out: The file to write.
+        extra: Further methods for the comparison, such as your own.
+        bracket: Whether to bracket the true value.
+        gap: The bracket's width to aim for, over its mean.
+        time_limit: Seconds for all the work. The page says what was cut short.
+        progress: Called after each mesh of the bracket.
     """
     loaded = load_problem(problem)
+    require_limits(gap, time_limit)
+    seconds = time_limit - min(_FOR_THE_PAGE, time_limit / 3)
     found, stability, missing = None, None, {"bracket": "It was not asked for."}
-    try:
-        if bracket:
-            found = bracketing.bracket(loaded, gap, time_limit=time_limit, progress=progress)
-    except LimitkitError as error:
-        fails = isinstance(error, NoFiniteAnswerError) and not local_failures(loaded)
-        if fails or error.status == "invalid":
-            raise
-        missing["bracket"] = str(error)
-    try:
+    with deadline.time_limit(seconds):
         if isinstance(loaded, Problem) and loaded.section:
-            stability = check(loaded)
-    except LimitkitError as error:
-        if error.status == "invalid":
-            raise
-        missing["stability"] = str(error)
-    write_whole(out, _page(compare(loaded, extra, bracket=found), stability, missing))
+            try:
+                with deadline.time_limit(seconds / 4):
+                    stability = check(loaded)
+            except LimitkitError as error:
+                if error.status == "invalid":
+                    raise
+                missing["stability"] = str(error)
+        answers = run_methods(loaded, extra, seconds * (METHODS_SHARE if bracket else 1.0))
+        try:
+            if bracket:
+                found = bracket_in_time(loaded, gap, progress)
+        except LimitkitError as error:
+            fails = isinstance(error, NoFiniteAnswerError) and has_true_value(well_posed(loaded)[0])
+            if fails or error.status == "invalid":
+                raise
+            missing["bracket"] = str(error)
+    write_whole(out, _page(score(answers, found), stability, missing))
 
 
 def _page(comparison: Comparison, stability: Stability | None, missing: dict[str, str]) -> str:
-    problem, bracket = comparison.problem, comparison.bracket
-    mechanisms = [entry.result for entry in comparison.results if entry.result.mechanism]
-    best = next(
-        (entry.result for entry in comparison.results if entry.method == comparison.best), None
-    )
-    shown = max(mechanisms, key=lambda result: problem.sense * result.value, default=best)
-    drawings: list[tuple[str, Callable[[Axes], object]]] = []
-    if shown:
-        drawings.append((f"The critical answer of {shown.method}", shown.plot))
-    if any(entry.result.pressure for entry in comparison.results):
-        drawings.append(("The methods' pressure diagrams", comparison.plot))
-    if any(entry.result.surface for entry in comparison.results):
-        drawings.append(("The methods' slip surfaces", comparison.plot_surfaces))
-    notes = comparison.notes()
+    problem, bracket, best = comparison.problem, comparison.bracket, comparison.best_entry
+    notes = {
+        heading: lines
+        for heading, lines in comparison.notes().items()
+        if not heading.startswith("Changed")
+    }
     warnings = notes.pop("Warnings", [])
     warnings += [
         f"stability: {text}"
         for text in (stability.warnings if stability else ())
-        if text not in warnings
+        if text not in (*warnings, *comparison.changes)
     ]
     source = resources.files("limitkit.output").joinpath("report.html").read_text("utf-8")
     template = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(
         source
     )
     return template.render(
-        title=problem.title or "Earth pressure calculation",
+        title=problem.title or f"The {quantity_name(problem)} of a {problem._subject}",
         version=__version__,
         units=UNITS[problem.units],
+        subject=_subject(problem),
+        quantity=problem.quantity,
         inputs=list(_inputs(problem.to_dict(), problem.units)),
-        drawing=_picture(partial(_draw_problem, problem)),
-        best=best and {"rows": result_rows(best)[:3], "guarantee": best.guarantee},
-        table=Markup(tables.html_table(*comparison.table())),
+        drawing=_picture(partial(draw_problem, problem)),
+        best=best and {"rows": result_rows(best.result)[:3], "guarantee": best.result.guarantee},
+        changes=comparison.changes,
+        table=Markup(tables.html_table(*comparison.table())) if comparison.results else "",
         notes=notes,
         bracket=bracket and _bracket_part(bracket),
-        stability=stability
-        and {
-            "rows": stability._layout()[1],
-            "caution": stability.overturning_caution,
-            "picture": _picture(stability.plot),
-        },
+        stability=stability and _stability_part(stability),
         missing=missing,
-        figures=[(caption, _picture(draw)) for caption, draw in drawings],
+        figures=[(caption, _picture(draw)) for caption, draw in _figures(comparison)],
         warnings=warnings,
     )
+
+
+def _subject(problem: AnyProblem) -> str:
+    """Which conventions hold."""
+    if isinstance(problem, Problem) and problem.whole:
+        return "embedded wall" if problem.embedded else "whole wall"
+    return problem._subject
+
+
+def _figures(comparison: Comparison) -> Iterator[tuple[str, Drawing]]:
+    results, best = [entry.result for entry in comparison.results], comparison.best_entry
+    sense, shown = comparison.problem.sense, best and best.result
+    if not comparison.changes:
+        mechanisms = [result for result in results if result.mechanism]
+        shown = max(mechanisms, key=lambda result: sense * result.value, default=shown)
+    if shown:
+        yield f"The critical answer of {shown.method}", shown.plot
+    if any(result.pressure for result in results):
+        yield "The methods' pressure diagrams", comparison.plot
+    elif len(results) > 1:
+        yield "The methods' answers", comparison.plot_values
+    if sum(bool(result.surface) for result in results) > bool(shown):
+        yield "The methods' slip surfaces", comparison.plot_surfaces
 
 
 def _bracket_part(bracket: Bracket) -> dict[str, Any]:
     _, rows, (verdict, *_) = bracket._layout()
     checked = verify(bracket)
     worst = max(checked.residuals.values(), default=0.0)
-    outcome = f"passed; largest residual {worst:.1e}" if checked.passed else "FAILED"
+    outcome = f"passed; largest residual {worst:.1e}" if checked.passed else "NOT PASSED"
     return {
         "rows": [*rows, ("independent check", outcome)],
         "ends": rows[:2],
@@ -125,15 +159,20 @@ def _bracket_part(bracket: Bracket) -> dict[str, Any]:
     }
 
 
-def _draw_problem(problem: AnyProblem, ax: Axes) -> None:
-    section = None
-    if isinstance(problem, Problem) and problem.section:
-        section = problem.section.polygon(problem.wall.heel)
-    corners = [(x, y) for x, y in section.exterior.coords] if section else []
-    draw_scene(ax, problem, frame(problem, corners), section=section)
+def _stability_part(stability: Stability) -> dict[str, Any]:
+    return {
+        "rows": stability._layout()[1],
+        "factors": ", ".join(
+            f"{name} {factor:.2f}"
+            for name, factor in stability.factors
+            if factor is not None and name != "overturning"
+        ),
+        "caution": stability.overturning_caution,
+        "picture": _picture(stability.plot),
+    }
 
 
-def _picture(draw: Callable[[Axes], object], file_format: str = "svg") -> str:
+def _picture(draw: Drawing, file_format: str = "svg") -> str:
     media = {"svg": "image/svg+xml", "png": "image/png"}[file_format]
     return f"data:{media};base64,{base64.b64encode(render(draw, file_format)).decode()}"
 
@@ -142,9 +181,19 @@ def _inputs(data: Any, units: str, key: str = "") -> Iterator[tuple[str, str, st
     """Every key as ``--set`` spells it, with its value and unit."""
     if isinstance(data, list) and data and isinstance(data[0], dict):
         data = dict(enumerate(data, start=1))
-    if isinstance(data, dict):
+    if key == "section_model":
+        yield key, "built in Python; see the drawing", ""
+    elif isinstance(data, dict):
         for name, value in data.items():
             yield from _inputs(value, units, f"{key}.{name}".lstrip("."))
     elif key not in ("format", "title") and data != []:
-        text = f"{data:.10g}" if isinstance(data, float) else str(data)
-        yield key, text.lower() if isinstance(data, bool) else text, key_unit(key, units)
+        text = " ".join(map(_written, data)) if key.endswith("points") else _written(data)
+        yield key, text, key_unit(key, units)
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, list):
+        return "({})".format(",\u00a0".join(map(_written, value)))
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.12g}" if isinstance(value, float) else str(value)

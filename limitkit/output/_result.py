@@ -7,7 +7,7 @@ from limitkit._units import UNITS
 from limitkit.model import Model
 from limitkit.output._blocks import draw_blocks, draw_hodograph, points_to_show
 from limitkit.output._figure import new_axes, side_panel
-from limitkit.output._pressure import draw_pressure
+from limitkit.output._pressure import draw_pressure, water_pressure
 from limitkit.output._scene import (
     SLIP,
     Labels,
@@ -48,7 +48,9 @@ def plot_result(result: Result, ax: Axes | None) -> Axes:
         if result.surface:
             ax.plot(*zip(*result.surface, strict=True), color=SLIP, lw=1.5, zorder=5)
         if result.pressure:
-            draw_pressure(side_panel(ax), result.pressure, view, result.units)
+            draw_pressure(
+                side_panel(ax), result.pressure, view, result.units, water_pressure(model)
+            )
     _draw_thrust(ax, result, model, view, labels)
     answer = f"{result_name(result)} {headline(result.value, problem, digits=4)}"
     set_title(ax, problem.title, f"{result.method} ({result.kind}): {answer}", result.guarantee)

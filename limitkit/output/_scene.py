@@ -138,7 +138,7 @@ def _describe_soil(model: Model, strata: list[Stratum], units: Units) -> str:
     name = model.soil_names[index] if index < len(model.soil_names) else ""
     if "φ" in name:
         return name
-    gravity = 1 - getattr(model, "shaking", (0.0, 0.0))[1]
+    gravity = 1 - model.shaking[1]
     weights = {
         "γ′" if any(stratum.water_pressure) else "γ": abs(
             (stratum.body_force[1] + stratum.live_force[1]) / gravity

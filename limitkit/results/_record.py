@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from limitkit._errors import InputError
 from limitkit._files import PathLike, read_text, write_whole
@@ -27,6 +27,17 @@ class Record(BaseModel):
     """Immutable data in which no number is NaN or infinite."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+class WithTotals(Record):
+    """A record whose computed keys are written to its JSON, and worked out afresh on loading."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_computed_keys(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        return {key: value for key, value in data.items() if key not in cls.model_computed_fields}
 
 
 def look_up(answer: object, path: str) -> Any:

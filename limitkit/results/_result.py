@@ -13,7 +13,7 @@ from limitkit._types import Kind, Point, Quantity
 from limitkit.builders._reading import StoredProblem
 from limitkit.builders._wall import Problem
 from limitkit.results._blocks import BlockSolution
-from limitkit.results._record import Drawable, MaybeNone, Record
+from limitkit.results._record import Drawable, MaybeNone, Record, WithTotals
 from limitkit.results._search import SearchReport
 from limitkit.results._slices import SliceSolution
 
@@ -73,7 +73,7 @@ class PressureDiagram(Record):
         return float(np.interp(depth, self.depth, self.horizontal))
 
 
-class Result(Drawable):
+class Result(Drawable, WithTotals):
     """One method's answer to one problem.
 
     Attributes:
@@ -120,13 +120,6 @@ class Result(Drawable):
     slices: SliceSolution | MaybeNone = None
     problem: StoredProblem
 
-    @model_validator(mode="before")
-    @classmethod
-    def _totals_are_derived(cls, data: Any) -> Any:
-        if not isinstance(data, dict):
-            return data
-        return {key: value for key, value in data.items() if key not in cls.model_computed_fields}
-
     @computed_field  # type: ignore[prop-decorator]
     @property
     def total(self) -> float:
@@ -144,9 +137,7 @@ class Result(Drawable):
     @property
     def water_moment(self) -> float:
         """The water's overturning moment about a wall's heel."""
-        if not isinstance(self.problem, Problem) or not self.water_thrust:
-            return 0.0
-        return self.problem.with_values({"wall.movement": "rotation-base"}).water_value
+        return self.problem.water_moment if isinstance(self.problem, Problem) else 0.0
 
     @property
     def outcrops(self) -> tuple[Point, ...]:

@@ -22,7 +22,7 @@ _DETAILS = {
     "F": ("weight factor F", ""),
     "G": ("load factor G", ""),
     "R": ("cohesion factor R", ""),
-    "K_normal": ("normal part of K", ""),
+    "K_normal": ("K of the normal component", ""),
     "crack_depth": ("crack depth", "length"),
     "planar_horizontal_thrust": ("horizontal thrust on a plane", "force"),
     "strips_horizontal_thrust": ("strips' horizontal thrust", "force"),

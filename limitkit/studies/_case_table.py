@@ -9,8 +9,8 @@ from typing import Any
 
 from limitkit._errors import InputError, UnknownKeyError
 from limitkit._files import PathLike, read_text
+from limitkit.builders._base import BaseProblem
 from limitkit.builders._keys import split_key
-from limitkit.builders._site import Site
 
 LABEL = "label"
 _LABELS = {
@@ -30,7 +30,7 @@ _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,200: a thousand, or a little over one
 
 
-def key_fault(problem: Site, key: str) -> str | None:
+def key_fault(problem: BaseProblem, key: str) -> str | None:
     """Why ``key`` is no key of this problem, or None if it is one."""
     try:
         problem.with_values({key: None})
@@ -41,7 +41,7 @@ def key_fault(problem: Site, key: str) -> str | None:
     return None
 
 
-def read_cases(path: PathLike, problem: Site) -> list[dict[str, Any]]:
+def read_cases(path: PathLike, problem: BaseProblem) -> list[dict[str, Any]]:
     """One dict of keys for each row. An empty cell keeps the problem's own value.
 
     Columns such as ``name`` or ``note`` become the row's ``label``.
@@ -94,7 +94,7 @@ def read_cases(path: PathLike, problem: Site) -> list[dict[str, Any]]:
     return cases
 
 
-def _find_header(text: str, problem: Site, path: PathLike) -> tuple[str, int]:
+def _find_header(text: str, problem: BaseProblem, path: PathLike) -> tuple[str, int]:
     """The delimiter and the row that hold most of the problem's keys; a title above has none."""
     head = "\n".join(text.split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN])
     best, found = 0, (";", 0)
@@ -113,7 +113,7 @@ def _find_header(text: str, problem: Site, path: PathLike) -> tuple[str, int]:
     return found
 
 
-def _column_keys(header: list[str], problem: Site, path: PathLike) -> list[str | None]:
+def _column_keys(header: list[str], problem: BaseProblem, path: PathLike) -> list[str | None]:
     keys: list[str | None] = []
     for cell in header:
         if not cell or cell.lower() in _LABELS:

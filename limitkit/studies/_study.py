@@ -28,9 +28,9 @@ from limitkit.solving._method import Method
 from limitkit.solving._registry import MethodSource, find_method, where_it_failed
 from limitkit.solving._solving import solve_with
 from limitkit.studies._case_table import LABEL, key_fault
+from limitkit.studies._comparison_record import GOVERNING
 
 MAX_ROWS = 2_000_000
-GOVERNING = "governing"
 
 _ANSWER = ["value", "thrust.horizontal", "thrust.vertical", "thrust.resultant", "thrust.height"]
 _ANSWER += ["coefficient", "moment", "water_thrust"]
