@@ -7,8 +7,10 @@ from ._errors import NoFiniteAnswerError as NoFiniteAnswerError
 from ._errors import NotApplicableError as NotApplicableError
 from ._errors import SolverError as SolverError
 from ._version import __version__ as __version__
+from .builders._cross_section import CrossSection as CrossSection
 from .builders._footing import Footing as Footing
 from .builders._footing import FootingProblem as FootingProblem
+from .builders._general import ModelProblem as ModelProblem
 from .builders._ground import Ground as Ground
 from .builders._loads import LineLoad as LineLoad
 from .builders._loads import StripLoad as StripLoad
@@ -21,6 +23,8 @@ from .builders._shaft import Shaft as Shaft
 from .builders._shaft import ShaftProblem as ShaftProblem
 from .builders._site import Layer as Layer
 from .builders._site import Water as Water
+from .builders._slope import Slope as Slope
+from .builders._slope import SlopeProblem as SlopeProblem
 from .builders._wall import Problem as Problem
 from .builders._wall import Seismic as Seismic
 from .builders._wall import Wall as Wall
@@ -37,6 +41,7 @@ from .engines.finite_elements._bracketing import bracket as bracket
 from .engines.slices._element import Element as Element
 from .engines.slices._mechanism import SliceMechanism as SliceMechanism
 from .engines.slices._mechanism import SliceOptions as SliceOptions
+from .model import build_model as build_model
 from .model._model import Model as Model
 from .output._problem import draw as draw
 from .output._report import report as report
