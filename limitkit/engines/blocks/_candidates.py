@@ -116,4 +116,9 @@ class Candidates:
 def analyse_outlines(model: Model, outlines: Outlines, *, rotation: bool) -> Analysis:
     """Blocks with a pivot may always rotate, and with ``rotation`` all may."""
     rotating = set(range(len(outlines.sizes)) if rotation else outlines.pivots)
-    return analyse(model, outlines.of_candidate(0), rotating)
+    return analyse(
+        model,
+        [o - complex(*model.origin) for o in outlines.of_candidate(0)],
+        rotating,
+        follow_ground=True,
+    )

@@ -1,157 +1,310 @@
 """The linear programme for the best admissible velocities of one arrangement.
 
-Each body has an x velocity, a y velocity and a spin. Each interface has a slip forward and a slip
-backward, both at least zero, whose difference is the tangential jump. At both its ends the normal
-jump is at least tan φ times their sum; it is linear in between, so the flow rule holds all along.
+At each station the jump is a sum of three kinds, in each material there: a slip forward and a slip
+backward, each with tan φ times as much opening, and a plain opening. None is negative, and each
+has its cost in dissipation. A strain is such a sum over several principal directions.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import linprog
 
 from limitkit._errors import MechanismError, NoFiniteAnswerError, SolverError
 from limitkit._types import Array, Indices, Vectors
+from limitkit.engines.blocks._freedoms import FREEDOMS, Freedoms
 from limitkit.engines.blocks._interfaces import Arrangement
+from limitkit.engines.blocks._shapes import following
+from limitkit.engines.blocks._stations import Stations
+from limitkit.engines.blocks._ties import Tie
 from limitkit.model import Model
 
-_OPTIMAL, _INFEASIBLE, _UNBOUNDED = 0, 2, 3
+_Entries = tuple[Indices, Indices, Array]  # rows, columns and values
+
+# Principal directions of strain, as twice their angle: evenly all round, and close to a likely one.
+_ALL_ROUND = np.exp(2j * np.pi * np.arange(36) / 36)
+_NEARBY = np.exp(1j * np.array([0.0, 1e-3, -1e-3, 0.03, -0.03, 0.3, -0.3, 1.2, -1.2, np.pi]))
+
+
+class LockedError(MechanismError):
+    """No velocities obey the flow rule and do what is asked. `Programme.diagnosis` says why."""
 
 
 class Motion(NamedTuple):
-    """Each body's (x velocity, y velocity, spin), the power gained, and the driven body's load."""
+    """A solution of the programme.
 
-    velocities: Array
-    power: float
+    Attributes:
+        values: The freedoms, one row a body.
+        gain: The work of the dead loads less the dissipation.
+        reaction: The x force, y force and moment of the soil and the loads on each body.
+        forces: On each station, the shear + i·normal force; compression is positive.
+        slips: At each station, the slip in each material.
+    """
+
+    values: Array
+    gain: float
     reaction: Array
+    forces: Vectors
+    slips: Array
+
+
+class _Answer(NamedTuple):
+    status: str
+    columns: Array
+    multipliers: Array
 
 
 class Programme:
-    """The constraints of an arrangement, scaled to the model's length and stress."""
+    """The constraints of an arrangement at one strength factor."""
 
     def __init__(
-        self, model: Model, arrangement: Arrangement, centres: Vectors, rotating: set[int]
+        self, arrangement: Arrangement, freedoms: Freedoms, stations: Stations, ties: list[Tie]
     ) -> None:
-        self._model, self._arrangement = model, arrangement
-        pieces = arrangement.pieces
-        self._driven = len(arrangement.polygons)
-        self._freedoms = 3 * len(centres)
-        starts = np.array([piece.start for piece in pieces]) / model.length
-        ends = np.array([piece.end for piece in pieces]) / model.length
-        lengths = np.abs(ends - starts)
-        along = (ends - starts) / lengths
-        sides = np.array([(piece.left, piece.right) for piece in pieces]).T
-        friction = np.array([piece.strength.friction for piece in pieces])
-        cohesion = np.array([piece.strength.cohesion for piece in pieces]) * lengths / model.stress
-        tension = np.array([piece.strength.tension for piece in pieces])
+        """Rows are the slips, the openings, the imaginary parts of distortions, and the ties."""
+        self._arrangement, self._model = arrangement, arrangement.tables.model
+        self.stations, strength = stations, stations.strength
+        count = len(stations.length)
+        twist_rows = 2 * count + np.cumsum(stations.strains) - 1
+        first_tie = 2 * count + int(stations.strains.sum())
+        self._rows = first_tie + len(ties)
+        self._entries = [self._on_freedoms(freedoms, ties, twist_rows, first_tie)]
+        costs, column = [np.zeros(self._first)], self._first
 
-        def jump(points: Vectors, direction: Vectors) -> Array:
-            rows = np.zeros((len(pieces), len(centres), 3))
-            for sign, bodies in zip((1, -1), sides, strict=True):
-                moves = np.flatnonzero(bodies >= 0)
-                lever = ((points - centres[bodies] / model.length).conj() * direction).imag
-                entries = np.column_stack([direction.real, direction.imag, lever])
-                rows[moves, bodies[moves]] = sign * entries[moves]
-            return rows.reshape(len(pieces), -1)
-
-        openings = jump(starts, 1j * along), jump(ends, 1j * along)
-        own = np.arange(len(pieces))
-        twice, dilation = np.tile(own, 2), np.tile(friction, 2)
-        self._flow = _rows(-np.vstack(openings), twice, dilation, dilation, len(pieces))
-        # Frictionless soil that takes tension cannot open at all.
-        closed = np.tile(tension & (friction == 0), 2)
-        slips = np.append(np.ones(len(pieces)), np.zeros(closed.sum()))
-        on_bodies = np.vstack([jump(starts, along), np.vstack(openings)[closed]])
-        self._equalities = _rows(
-            on_bodies, np.append(own, twice[closed]), -slips, slips, len(pieces)
+        least_stress = strength.least_stress.max(axis=1)
+        weakest = np.where(strength.present, strength.friction + strength.cohesion, 1).min(axis=1)
+        movement = [costs[0]]
+        self._station, self._material, slips, opening, stretches = _kinds_of_jump(
+            arrangement, stations
         )
-        # With friction and tension the dissipation is c·cot φ times the mean opening.
-        dilates = tension & (friction > 0)
-        attraction = np.divide(cohesion, friction, out=np.zeros(len(pieces)), where=dilates)
-        self._dissipation = np.concatenate(
-            [attraction @ (openings[0] + openings[1]) / 2, *[np.where(dilates, 0, cohesion)] * 2]
-        )
+        chosen = self._station, self._material
+        slip_cost = (strength.cohesion - strength.pore_pressure * strength.friction)[chosen]
+        for station, along, across, cost in (
+            (self._station, slips, strength.friction[chosen], slip_cost),
+            (opening, stretches, np.ones(len(opening)), -least_stress[opening]),
+        ):
+            own, twists = column + np.arange(len(station)), stations.strains[station]
+            self._entries += [
+                (station, own, -along.real),
+                (count + station, own, -across),
+                (twist_rows[station[twists]], own[twists], -along.imag[twists]),
+            ]
+            costs.append(cost * stations.length[station])
+            movement.append((stations.length * (weakest > 0))[station])
+            column += len(station)
+        self._movement = np.concatenate(movement)
+        for row, tie in enumerate(ties, start=first_tie):
+            for sign, price in ((-1.0, tie.forward), (1.0, tie.backward)):
+                if price is not None:
+                    self._entries.append((np.array([row]), np.array([column]), np.array([sign])))
+                    costs.append(np.array([price]))
+                    column += 1
+        self._costs, first = np.concatenate(costs), self._first
+        prescribed = freedoms.prescribed.ravel()[self._used] / self._scale
+        self._speed = float(np.abs(prescribed).max(initial=0.0)) or 1.0
+        free = freedoms.free.ravel()[self._used]
+        self._lower, self._upper = np.zeros(column), np.full(column, np.inf)
+        self._lower[:first] = np.where(free, -np.inf, prescribed / self._speed)
+        self._upper[:first] = np.where(free, np.inf, prescribed / self._speed)
 
-        motion = np.array(model.bodies[0].motion) * [1, 1, model.length]
-        self._speed = float(np.abs(motion).max())
-        limits = np.tile([-np.inf, np.inf], (len(centres), 3, 1))
-        limits[[block for block in range(self._driven) if block not in rotating], 2] = 0
-        limits[self._driven] = motion[:, None] / self._speed
-        self._limits = np.vstack([limits.reshape(-1, 2), [[0, np.inf]] * (2 * len(pieces))])
+    def _on_freedoms(
+        self, freedoms: Freedoms, ties: list[Tie], twist_rows: Indices, first_tie: int
+    ) -> _Entries:
+        """The first columns: the freedoms in use, scaled so that each makes jumps of at most 1."""
+        stations, count = self.stations, len(self.stations.length)
+        used = freedoms.free.copy()
+        used[len(self._arrangement.shapes) : freedoms.count, :3] = True
+        self._used, self._first = used.ravel(), int(used.sum())
+        own = FREEDOMS * (stations.bodies[..., None] % len(used)) + np.arange(FREEDOMS)
+        rows = np.repeat(np.append(np.arange(2 * count), twist_rows), 2 * FREEDOMS)
+        columns = np.tile(own.ravel(), 3)
+        values = np.ravel([stations.slips.real, stations.openings, stations.slips.imag])
+        if ties:
+            matrix = np.array([tie.row for tie in ties])
+            tie, column = np.nonzero(matrix)
+            rows, columns = np.append(rows, first_tie + tie), np.append(columns, column)
+            values = np.append(values, matrix[tie, column])
+        kept = self._used[columns] & (values != 0)
+        rows, columns, values = rows[kept], (np.cumsum(used) - 1)[columns[kept]], values[kept]
+        largest = np.zeros(self._first)
+        np.maximum.at(largest, columns, np.abs(values))
+        self._scale = 1 / np.where(largest > 0, largest, 1.0)
+        return rows, columns, values * self._scale[columns]
 
-    def best_motion(self, forces: Array) -> Motion:
-        """The admissible velocities that gain most power from ``forces``, one row a body."""
-        model = self._model
-        unit = model.stress * model.length * np.array([1, 1, model.length])
-        cost = self._dissipation.copy()
-        cost[: self._freedoms] -= (forces / unit).ravel()
-        answer = _solve(cost, self._flow, self._equalities, self._limits)
-        if answer.status != _OPTIMAL:
-            raise self._failure(answer)
-        velocities = answer.x[: self._freedoms].reshape(-1, 3) * self._speed / [1, 1, model.length]
-        # The multipliers are the interface forces; what they leave unbalanced acts on the body.
-        unbalanced = (
-            cost - answer.ineqlin.marginals @ self._flow - answer.eqlin.marginals @ self._equalities
-        )
-        reaction = -unbalanced[3 * self._driven : 3 * self._driven + 3] * unit
-        return Motion(velocities, float(-answer.fun * self._speed * unit[0]), reaction)
+    def best_motion(self, dead: Array, live: Array) -> Motion:
+        """The admissible velocities that gain most from the ``dead`` loads.
 
-    def _failure(self, answer: Any) -> Exception:
-        """Tell a mechanism that cannot move from one that nothing can stop."""
-        rows = self._flow.shape[0]
-        gaps = _solve(
-            np.append(np.zeros(len(self._limits)), np.ones(rows)),
-            sparse.hstack([self._flow, -sparse.eye_array(rows)]),
-            sparse.hstack([self._equalities, sparse.csr_array((self._equalities.shape[0], rows))]),
-            np.vstack([self._limits, [[0, np.inf]] * rows]),
-        )
-        if gaps.status == _INFEASIBLE:
-            return MechanismError("the blocks cannot move without opening soil that cannot dilate")
-        if gaps.status == _OPTIMAL and gaps.fun > 1e-9:
-            piece = self._arrangement.pieces[gaps.x[-rows:].argmax() % (rows // 2)]
-            return MechanismError(
-                f"no velocities obey the flow rule: {self._arrangement.describe(piece)} would "
-                f"have to slide at less than {piece.strength.friction_angle:g}°, or close"
+        Their size is set by the driven body, or by a given work of the ``live`` loads, or for a
+        strength factor by a mean jump of 1.
+        """
+        pull = dead.ravel()[self._used] * self._scale
+        costs = self._costs.copy()
+        costs[: self._first] = -pull
+        # The loads on these very blocks set the scale, so that rock nearby cannot drown them.
+        paying = np.abs(self._costs[self._costs != 0])
+        unit = max(np.abs(pull).max(), paying.min() if len(paying) else 0.0) or 1.0
+        entries, targets = self._entries, np.zeros(self._rows)
+        if size := self._size(live):
+            entries, targets = [*entries, size], np.append(targets, 1.0)
+        answer = _solve(costs / unit, entries, targets, self._lower, self._upper)
+        if answer.status in ("Infeasible", "Unbounded", "UnboundedOrInfeasible"):
+            feasible = answer.status == "Unbounded" or (
+                answer.status != "Infeasible"
+                and _solve(0 * costs, entries, targets, self._lower, self._upper).status
+                == "Optimal"
             )
-        if answer.status == _UNBOUNDED:
-            return collapse(self._model)
-        return SolverError(f"the linear programme for the velocities failed: {answer.message}")
+            raise collapse(self._model) if feasible else LockedError("the blocks cannot move")
+        if answer.status != "Optimal":
+            raise SolverError(f"the linear programme for the velocities failed: {answer.status}")
+        columns, multipliers = answer.columns * self._speed, answer.multipliers * unit
+        values, reaction = np.zeros((2, len(self._used)))
+        found = columns[: self._first]
+        values[self._used] = np.where(np.abs(found) > 1e-14 * np.abs(found).max(), found, 0.0)
+        values[self._used] *= self._scale
+        # The multipliers are the interface forces; what they leave unbalanced acts on the body.
+        rows, column, entry = self._entries[0]
+        unbalanced = pull + np.bincount(column, entry * multipliers[rows], self._first)
+        reaction[self._used] = unbalanced / self._scale
+        count, slips = len(self.stations.length), np.zeros(self.stations.strength.present.shape)
+        own = columns[self._first : self._first + len(self._station)]
+        np.add.at(slips, (self._station, self._material), own)
+        return Motion(
+            values.reshape(-1, FREEDOMS),
+            float(-costs @ columns),
+            reaction.reshape(-1, FREEDOMS)[:, :3],
+            multipliers[:count] + 1j * multipliers[count : 2 * count],
+            slips,
+        )
+
+    def _size(self, live: Array) -> _Entries | None:
+        """The row that sets the size of the velocities, where no body is driven."""
+        if self._model.seek == "reaction":
+            return None
+        if self._model.seek == "strength-factor":
+            row = self._movement / (self.stations.length.sum() or 1.0)
+        else:
+            row = live.ravel()[self._used] * self._scale
+            row = row / (np.abs(row).max() or 1.0)
+        columns = np.flatnonzero(row)
+        return np.full(len(columns), self._rows), columns, row[columns]
+
+    def diagnosis(self, live: Array) -> MechanismError:
+        """Why the blocks are locked: the station whose flow rule is most in the way."""
+        count, first = len(self.stations.length), len(self._costs)
+        rows, added = np.tile(count + np.arange(count), 2), first + np.arange(2 * count)
+        entries = [*self._entries, (rows, added, np.repeat([1.0, -1.0], count))]
+        targets = np.zeros(self._rows)
+        if size := self._size(live):
+            entries, targets = [*entries, size], np.append(targets, 1.0)
+        answer = _solve(
+            np.append(np.zeros(first), np.ones(2 * count)),
+            entries,
+            targets,
+            np.append(self._lower, np.zeros(2 * count)),
+            np.append(self._upper, np.full(2 * count, np.inf)),
+        )
+        if answer.status != "Optimal":
+            if self._model.seek in ("load-factor", "acceleration"):
+                return MechanismError(
+                    "the loads that the factor multiplies do no work on these blocks"
+                )
+            return MechanismError("the blocks' pivots and the supports leave them no way to move")
+        worst = int(answer.columns[first:].argmax())
+        station = worst % count
+        where = describe_station(self._arrangement, self.stations, station)
+        if worst >= count:
+            return MechanismError(
+                f"no velocities obey the flow rule: {where} cannot open, and would"
+            )
+        friction = self.stations.strength.friction[
+            station, self.stations.strength.present[station]
+        ].min()
+        return MechanismError(
+            f"no velocities obey the flow rule: {where} would have to slide at less than "
+            f"{np.degrees(np.arctan(friction)):.4g}°, or close"
+        )
+
+
+def describe_station(arrangement: Arrangement, stations: Stations, station: int) -> str:
+    """Where a station is, in words."""
+    if stations.interface[station] < 0:
+        return f"the slip lines within {arrangement.name(stations.bodies[station, 0])}"
+    return arrangement.describe(stations.interface[station])
+
+
+def _kinds_of_jump(
+    arrangement: Arrangement, stations: Stations
+) -> tuple[Indices, Indices, Vectors, Indices, Vectors]:
+    """Each slip's station, material and unit, then each opening's station and distortion."""
+    strength, plain = stations.strength, ~stations.strains
+    opens = np.isfinite(strength.least_stress.max(axis=1))
+    station, material = np.nonzero(strength.present & plain[:, None])
+    slips = [(station, material, np.full(len(station), way)) for way in (1 + 0j, -1 + 0j)]
+    opening = np.flatnonzero(opens & plain)
+    openings = [(opening, np.zeros(len(opening), dtype=complex))]
+    for index in np.flatnonzero(stations.strains):
+        shape, friction = (
+            arrangement.shapes[stations.bodies[index, 0]],
+            strength.friction[index, -1],
+        )
+        edges = (following(shape.outline) - shape.outline)[:12]
+        # Slip on planes along an edge, either way, stretches in these directions.
+        parallel = np.outer(edges / edges.conj(), np.array([1j, -1j]) - friction).ravel()
+        likely = _ALL_ROUND if shape.stretch is None else _NEARBY * np.exp(2j * shape.stretch)
+        ways = np.append(parallel / np.abs(parallel), likely)
+        here, soil = np.full(len(ways), index), np.full(len(ways), strength.present.shape[1] - 1)
+        slips.append((here, soil, ways * np.hypot(1, friction)))
+        openings += [(here, ways)] * bool(opens[index])
+    station, material, units = map(np.concatenate, zip(*slips, strict=True))
+    opening, stretches = map(np.concatenate, zip(*openings, strict=True))
+    return station, material, units, opening, stretches
 
 
 def collapse(model: Model) -> NoFiniteAnswerError:
-    """The error for blocks that fall by themselves."""
-    name = model.bodies[0].name
-    return NoFiniteAnswerError(
-        f"no finite answer: the ground fails whatever the {name} does, by a mechanism whose "
-        f"loads outdo its dissipation with the {name} held still"
+    """The error for ground that fails whatever the value of what is sought."""
+    if model.seek == "reaction":
+        name = model.bodies[0].name
+        return NoFiniteAnswerError(
+            f"no finite answer: the ground fails whatever the {name} does, by a mechanism whose "
+            f"loads outdo its dissipation with the {name} held still"
+        )
+    why = {
+        "load-factor": "under its other loads, whatever the factored ones are",
+        "acceleration": "under its own loads, whatever the acceleration is",
+        "strength-factor": "however strong the soil is made, since something in it has no support",
+    }
+    return NoFiniteAnswerError(f"no finite answer: the section collapses {why[model.seek]}")
+
+
+def _solve(
+    costs: Array, entries: Sequence[_Entries], targets: Array, lower: Array, upper: Array
+) -> _Answer:
+    """HiGHS's simplex method, called directly: scipy's wrapper costs more than a small solve."""
+    import highspy
+
+    rows, columns, values = map(np.concatenate, zip(*entries, strict=True))
+    order = np.argsort(columns, kind="stable")
+    starts = np.searchsorted(columns[order], np.arange(len(costs)))
+    solver: Any = highspy.Highs()  # type: ignore[no-untyped-call,unused-ignore]
+    options = {
+        "output_flag": False,
+        "solver": "simplex",
+        "primal_feasibility_tolerance": 1e-9,
+        "dual_feasibility_tolerance": 1e-9,
+        "small_matrix_value": 1e-12,
+    }
+    for name, value in options.items():
+        solver.setOptionValue(name, value)
+    solver.passModel(
+        *(len(costs), len(targets), len(values), 1, 1, 0.0, costs, lower, upper, targets, targets),
+        *(starts.astype(np.int32), rows[order].astype(np.int32), values[order]),
+        np.zeros(len(costs), dtype=np.int32),
     )
-
-
-def _rows(on_bodies: Array, piece: Indices, forward: Array, backward: Array, pieces: int) -> Any:
-    """Rows over the bodies' freedoms and one piece's two slips each.
-
-    They are built in one step, since stacking small sparse blocks costs more than solving them.
-    """
-    (rows, columns), (count, freedoms) = np.nonzero(on_bodies), on_bodies.shape
-    entries = np.concatenate([on_bodies[rows, columns], forward, backward])
-    rows = np.concatenate([rows, np.arange(count), np.arange(count)])
-    columns = np.concatenate([columns, freedoms + piece, freedoms + pieces + piece])
-    return sparse.coo_array((entries, (rows, columns)), (count, freedoms + 2 * pieces))
-
-
-def _solve(cost: Array, inequalities: Any, equalities: Any, limits: Any) -> Any:
-    return linprog(
-        cost,
-        A_ub=inequalities,
-        b_ub=np.zeros(inequalities.shape[0]),
-        A_eq=equalities,
-        b_eq=np.zeros(equalities.shape[0]),
-        bounds=limits,
-        method="highs-ds",
-        options={
-            "presolve": False,
-            "primal_feasibility_tolerance": 1e-9,
-            "dual_feasibility_tolerance": 1e-9,
-        },
-    )
+    for presolve in ("off", "on"):  # the second is a fresh start for a programme that stalls
+        solver.setOptionValue("presolve", presolve)
+        solver.run()
+        status = solver.getModelStatus().name.removeprefix("k")
+        if status in ("Optimal", "Infeasible", "Unbounded", "UnboundedOrInfeasible"):
+            break
+        solver.clearSolver()
+    solution = solver.getSolution()
+    return _Answer(status, np.array(solution.col_value), np.array(solution.row_dual))
