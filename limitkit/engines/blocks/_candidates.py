@@ -41,7 +41,7 @@ class Candidates:
         self._layout: object = None
         with np.errstate(all="ignore"):
             self._generator = Generator(blocks, parameters, samples)
-            self.direct = None if rotation else self._compile()
+            self.direct = None if rotation or not _suits(model) else self._compile()
 
     def _compile(self) -> DirectRoute | None:
         try:
@@ -111,6 +111,17 @@ class Candidates:
             powers = np.concatenate([self(one[None]) for one in nearby])
         close = np.flatnonzero(powers > power - 1e-3 * abs(power))
         return self.analyse(nearby[close[powers[close].argmin()]] if len(close) else point)
+
+
+def _suits(model: Model) -> bool:
+    face = [complex(*b.end) - complex(*b.start) for b in model.boundaries if b.body == 0]
+    return (
+        model.seek == "reaction"
+        and model.banded
+        and all(stratum.strength.uniform for stratum in model.strata)
+        and not np.any([boundary.traction for boundary in model.boundaries])
+        and bool(np.ptp(np.angle(face)) < 1e-9)
+    )
 
 
 def analyse_outlines(model: Model, outlines: Outlines, *, rotation: bool) -> Analysis:

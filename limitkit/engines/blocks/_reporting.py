@@ -1,24 +1,24 @@
 """From a re-checked mechanism to a result."""
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import shapely
 
 from limitkit._errors import NotApplicableError
 from limitkit._types import Point
+from limitkit.builders._cautions import bridging_warnings
 from limitkit.builders._reading import PlaneProblem
 from limitkit.builders._wall import Problem
 from limitkit.engines.blocks._analysis import Analysis
+from limitkit.engines.blocks._remarks import skin_slide
+from limitkit.engines.blocks._wall_force import wall_force
 from limitkit.model import Model
-from limitkit.results._blocks import BlockSolution
+from limitkit.results._blocks import BlockSolution, MovingBlock
 from limitkit.results._result import Result, Thrust
 from limitkit.results._search import SearchReport
 from limitkit.solving._method import Method
-
-_UNUSUAL_SLIP = (
-    "this mechanism does not slide along the wall in the usual direction, so it says little about "
-    "the thrust's vertical part and its resultant; only the horizontal part is bounded"
-)
 
 
 def block_result(
@@ -28,41 +28,70 @@ def block_result(
     analysis: Analysis,
     search: SearchReport | None,
     details: dict[str, float | str],
+    warnings: Sequence[str] = (),
 ) -> Result:
     """A rotating wall gets its moment alone, since a mechanism says nothing sound of its force."""
-    solution, value = analysis.solution, float(model.reaction(analysis.power))
+    solution, value = analysis.solution, analysis.value
     translates = problem.quantity == "horizontal_thrust"
-    if model.sense > 0 and value <= 1e-10 * model.stress * model.length:
+    on_wall = translates or problem.quantity == "moment"
+    if on_wall and model.sense > 0 and value <= 1e-10 * model.stress * model.length:
         if not _may_stand(problem, model):
             raise NotApplicableError(
                 f"{method.name} does not apply: none of its mechanisms pushes on the wall, though "
-                "cohesionless soil cannot stand here; use another family, or limitkit bracket"
+                "cohesionless soil cannot stand here; "
+                + (warnings[0] if warnings else "use another family, or limitkit bracket")
             )
         return method.result(
             problem,
             Thrust.from_components(0.0, 0.0) if translates else None,
             value=0.0,
+            warnings=list(warnings),
             search=search and search.model_copy(update={"at_limits": ()}),
         )
-    force_x, force_y, _ = analysis.reaction.tolist()
-    force_y = force_y if abs(force_y) > 1e-12 * abs(force_x) else 0.0
-    if cracks := [piece for piece in solution.interfaces if piece.crack]:
-        ends = [point for piece in cracks for point in (piece.start, piece.end)]
-        details = details | {"crack_depth": max(float(model.surface_level(x) - y) for x, y in ends)}
+    if depth := _crack_depth(model, solution):
+        details = details | {"crack_depth": depth}
     surface = _slip_surface(solution, model.length)
-    warnings = [*(search.warnings if search else ()), *_bridging_footings(problem, surface)]
-    if translates and _sticks_or_reverses(solution, model.sense):
-        warnings.append(_UNUSUAL_SLIP)
+    remarks = [
+        *warnings,
+        *(search.warnings if search else ()),
+        *(bridging_warnings(problem, surface[-1][0]) if surface and on_wall else ()),
+        skin_slide(analysis),
+    ]
+    thrust = None
+    if translates:
+        force, doubt = wall_force(analysis)
+        # A family may give the wall a motion of its own, and then the power is not the thrust.
+        motion = model.bodies[0].motion
+        if motion and motion[1] and motion != problem.model().bodies[0].motion:
+            value = -force.real
+        thrust = Thrust.from_components(
+            value, -force.imag if abs(force.imag) > 1e-12 * abs(value) else 0.0
+        )
+        remarks.append(doubt)
     return method.result(
         problem,
-        Thrust.from_components(-force_x, -force_y) if translates else None,
-        value=None if translates else value,
+        thrust,
+        value=value,
         moment=value if _turns_about_base(problem) else None,
-        warnings=warnings,
+        warnings=[remark for remark in remarks if remark],
         details=details,
         search=search,
         surface=surface,
         mechanism=solution,
+    )
+
+
+def _crack_depth(model: Model, solution: BlockSolution) -> float:
+    """That of the deepest crack that opens."""
+    left, low = model.origin
+    return max(
+        (
+            float(model.surface_level(x - left) - (y - low))
+            for piece in solution.interfaces
+            if piece.crack and piece.opening > 1e-9
+            for x, y in (piece.start, piece.end)
+        ),
+        default=0.0,
     )
 
 
@@ -71,44 +100,25 @@ def _may_stand(problem: PlaneProblem, model: Model) -> bool:
     beside = [stratum for stratum in model.strata if stratum.top > -model.length]
     face = 90 + problem.wall.batter if isinstance(problem, Problem) else 90
     return not any(any(stratum.body_force) for stratum in beside) or any(
-        stratum.strength.cohesion or stratum.strength.friction_angle >= face for stratum in beside
+        stratum.strength.cohesive or stratum.strength.friction_angle >= face for stratum in beside
     )
 
 
-def _bridging_footings(problem: PlaneProblem, surface: tuple[Point, ...]) -> list[str]:
-    margin = 1e-3
-    return [
-        f"load {number} is a rigid footing that bridges this mechanism, and so adds little to the "
-        "thrust; for a plain pressure set flexible = true"
-        for number, load in enumerate(problem.load, start=1)
-        if surface
-        and load.type == "strip"
-        and not load.flexible
-        and load.pressure
-        and margin < (surface[-1][0] - load.distance) / load.width < 1 - margin
-    ]
-
-
-def _moves(velocity: Point, spin: float) -> bool:
-    return max(*map(abs, velocity), abs(spin)) > 1e-9
-
-
-def _sticks_or_reverses(solution: BlockSolution, sense: int) -> bool:
-    """Whether a block beside a rough wall fails to go down it when active, or up when passive."""
-    return any(
-        sense * piece.slip < 1e-4 and (piece.friction_angle or piece.cohesion)
-        for piece in solution.interfaces
-        if piece.between[1] == solution.bodies[0].name and piece.between[0] != "still ground"
-    )
+def _moves(block: MovingBlock) -> bool:
+    return max(math.hypot(*block.velocity_at(point)) for point in block.outline) > 1e-9
 
 
 def _turns_about_base(problem: PlaneProblem) -> bool:
-    return isinstance(problem, Problem) and problem.wall.movement == "rotation-base"
+    return (
+        isinstance(problem, Problem)
+        and problem.quantity == "moment"
+        and problem.wall.movement == "rotation-base"
+    )
 
 
 def _slip_surface(solution: BlockSolution, length: float) -> tuple[Point, ...]:
     """The longest run of interfaces between moving blocks and the rest of the ground."""
-    moving = {block.name for block in solution.blocks if _moves(block.velocity, block.spin)}
+    moving = {block.name for block in solution.blocks if _moves(block)}
     still = {"still ground", *(block.name for block in solution.blocks)} - moving
     pieces = [
         (piece.start, piece.end)
