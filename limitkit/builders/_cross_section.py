@@ -1,6 +1,7 @@
 """The drawn cross-section: a problem file with ``[[region]]`` tables."""
 
 from collections.abc import Mapping
+from numbers import Real
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
@@ -22,7 +23,8 @@ from limitkit.builders._schema import (
     between,
     choice,
     impossible,
-    normal_key,
+    typed,
+    written_type,
 )
 
 if TYPE_CHECKING:
@@ -92,7 +94,13 @@ class SoilTable(Table):
     ru: Annotated[float, between(0, 1)] = 0.0
     dilation_angle: FrictionAngle | None = None
     cohesion_gradient: _Signed = 0.0
-    cohesion_datum: _Survey | None = None
+    cohesion_datum: (
+        Annotated[
+            Annotated[_Survey, Tag("<level>")] | Annotated[_Points, Tag("<line>")],
+            Discriminator(lambda datum: "<level>" if isinstance(datum, Real | str) else "<line>"),
+        ]
+        | None
+    ) = None
 
     @model_validator(mode="after")
     def _is_soil(self) -> Self:
@@ -214,30 +222,10 @@ class ForceTable(_LoadTable):
         return Force(**self.model_dump(exclude={"type", "variable"}))
 
 
-_LOAD_TYPES = ("pressure", "force")
-
-
-def _load_type(load: Any) -> str:
-    if not isinstance(load, Mapping):
-        return str(getattr(load, "type", ""))
-    return next((normal_key(value) for key, value in load.items() if normal_key(key) == "type"), "")
-
-
-def _has_type(load: Any) -> Any:
-    written = _load_type(load)
-    if not written:
-        raise KeyedError("type", f" is missing; choose from {', '.join(_LOAD_TYPES)}")
-    if written not in _LOAD_TYPES:
-        raise impossible(
-            "type", written, f"is not a load of a cross-section; {suggestion(written, _LOAD_TYPES)}"
-        )
-    return load
-
-
 SectionLoad = Annotated[
     Annotated[PressureTable, Tag("<pressure>")] | Annotated[ForceTable, Tag("<force>")],
-    Discriminator(lambda load: f"<{_load_type(load)}>"),
-    BeforeValidator(_has_type),
+    Discriminator(lambda load: f"<{written_type(load)}>"),
+    typed("pressure", "force"),
 ]
 
 
@@ -334,6 +322,13 @@ class CrossSection(BaseProblem):
     def water_unit_weight(self) -> float:
         """As given, or the default of the problem's units."""
         return (self.water and self.water.unit_weight) or UNITS[self.units].water_unit_weight
+
+    def least_change(self) -> tuple[Self, list[str]]:
+        """This problem with loads that do not punch in, and a sentence for each that changed."""
+        from limitkit.builders._least_change import section_loads
+
+        loads, sentences = section_loads(self)
+        return self.with_values({"load": loads} if sentences else {}), sentences
 
     def model(self, width: float | None = None, depth: float | None = None) -> "Model":
         """The general model. A section is just what is drawn, so it has no window."""

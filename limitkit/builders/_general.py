@@ -34,11 +34,11 @@ class Earthquake(Table):
     kv: Annotated[float, between(-1, 0.99)] = 0.0
     direction: Annotated[Literal["left", "right"], choice("left", "right")] | None = None
 
-    def shaking(self) -> "Shaking":
-        """As `build_model` takes it."""
+    def shaking(self, default: Literal["left", "right"] | None = None) -> "Shaking":
+        """As `build_model` takes it, with a ``default`` direction."""
         from limitkit.model import Shaking
 
-        return Shaking(self.kh, self.kv, self.direction)
+        return Shaking(self.kh, self.kv, self.direction or default)
 
 
 def quantity_of(seek: Seek) -> Quantity:

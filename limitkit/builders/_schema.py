@@ -86,6 +86,27 @@ def impossible(key: str, value: object, why: str) -> KeyedError:
     return KeyedError(key, f" = {_shown(value)}: {why}")
 
 
+def written_type(table: Any) -> str:
+    """The ``type`` of a table that may be of several types; empty if it has none."""
+    if not isinstance(table, Mapping):
+        return str(getattr(table, "type", ""))
+    return next((normal_key(table[key]) for key in table if normal_key(key) == "type"), "")
+
+
+def typed(*types: str) -> BeforeValidator:
+    """For an annotated union of tables: its ``type`` is one of ``types``."""
+
+    def check(table: Any) -> Any:
+        written = written_type(table)
+        if not written:
+            raise KeyedError("type", f" is missing; choose from {', '.join(types)}")
+        if written not in types:
+            raise impossible("type", written, f"is not a choice; {suggestion(written, types)}")
+        return table
+
+    return BeforeValidator(check)
+
+
 def _shown(value: object) -> str:
     text = f"{value:g}" if isinstance(value, float) else repr(value)
     return text if len(text) <= 60 else text[:57] + "..."

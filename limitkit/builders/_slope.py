@@ -1,13 +1,26 @@
 """The plain slope: the short form of a cross-section."""
 
 import math
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
+from itertools import pairwise
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, TypeAlias
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from limitkit._types import Point, Quantity
+from limitkit.builders._base import listed
 from limitkit.builders._general import Earthquake, Tension, keyed, quantity_of, remembered
-from limitkit.builders._schema import Distance, KeyedError, Size, Table, between, choice
+from limitkit.builders._loads import MAX_LOADS, LineLoad, StripLoad, UniformLoad
+from limitkit.builders._schema import (
+    Distance,
+    KeyedError,
+    Size,
+    Table,
+    between,
+    choice,
+    impossible,
+    typed,
+    written_type,
+)
 from limitkit.builders._site import Site
 
 if TYPE_CHECKING:
@@ -44,6 +57,36 @@ class Slope(Table):
         return -self.height - (2 * self.height if self.firm_depth is None else self.firm_depth)
 
 
+class _Uniform(UniformLoad):
+    factored: bool = False
+
+
+class _Strip(StripLoad):
+    factored: bool = False
+
+
+class _Line(LineLoad):
+    factored: bool = False
+
+
+# A wall's loads, which a sought load factor may multiply.
+SlopeLoad: TypeAlias = _Uniform | _Strip | _Line
+
+
+def _as_keys(load: Any) -> Any:
+    return load.model_dump() if isinstance(load, Table) else load
+
+
+_Load = Annotated[
+    Annotated[_Uniform, Tag("<uniform>")]
+    | Annotated[_Strip, Tag("<strip>")]
+    | Annotated[_Line, Tag("<line>")],
+    Discriminator(lambda load: f"<{written_type(load)}>"),
+    typed("uniform", "strip", "line"),
+    BeforeValidator(_as_keys),
+]
+
+
 class SlopeProblem(Site):
     """A plain slope in endless ground, with the same names as in a problem file.
 
@@ -57,6 +100,7 @@ class SlopeProblem(Site):
         tension: Whether cohesive soil has a tension cut-off.
         factored_weight: Whether the load factor multiplies the soil's weight too.
         skin_depth: The strength factor leaves alone the soil within this depth below the ground.
+        load: A wall's loads, on the ground behind the crest. Each may also be ``factored``.
         seismic: Pseudo-static shaking, by default out of the slope.
 
     Example:
@@ -76,13 +120,36 @@ class SlopeProblem(Site):
     tension: Tension = "cutoff"
     factored_weight: bool = False
     skin_depth: Distance = 0.0
+    load: Annotated[tuple[_Load, ...], Field(max_length=MAX_LOADS), BeforeValidator(listed)] = ()
     seismic: Earthquake = Field(default_factory=Earthquake)
+
+    if TYPE_CHECKING:
+
+        def __init__(self, **keys: Any) -> None: ...
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
         for number, layer in enumerate(self.layer, start=1):
             if layer.wall_friction_angle is not None:
                 raise KeyedError(f"layer.{number}.wall_friction_angle", ": a slope has no wall")
+        if self.water and (self.water.in_cracks or self.water.front_depth is not None):
+            key = "in_cracks" if self.water.in_cracks else "front_depth"
+            raise KeyedError(f"water.{key}", ": this is a key of a wall; a slope has water.points")
+        footings = sorted(
+            (load.distance, number, load)
+            for number, load in enumerate(self.load, start=1)
+            if isinstance(load, StripLoad) and not load.flexible
+        )
+        for (_, first, near), (_, second, far) in pairwise(footings):
+            if far.distance <= near.far_edge + 1e-5 * self.slope.height:
+                raise impossible(
+                    f"load.{second}.distance",
+                    far.distance,
+                    f"this rigid strip touches load {first}; move it, or set flexible = true",
+                )
+        for _, number, strip in footings:
+            if strip.depth >= -self.slope.base:
+                raise impossible(f"load.{number}.depth", strip.depth, "it reaches the firm base")
         keyed(self.model)
         return self
 
@@ -95,6 +162,18 @@ class SlopeProblem(Site):
     def sense(self) -> int:
         """−1: a mechanism gives at least the true value."""
         return -1
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the model assumes or substitutes, for every result to repeat."""
+        return self.model().notes
+
+    def least_change(self) -> tuple[Self, list[str]]:
+        """This problem with loads that do not punch in, and a sentence for each that changed."""
+        from limitkit.builders._least_change import slope_loads
+
+        loads, sentences = slope_loads(self)
+        return self.with_values({"load": loads} if sentences else {}), sentences
 
     def model(self, width: float | None = None, depth: float | None = None) -> "Model":
         """The general model, from x = −``width`` to ``width`` and down to the firm base.

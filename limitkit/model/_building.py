@@ -183,6 +183,7 @@ def build_model(
         soil_names=tuple(soil.name or f"soil {n}" for n, soil in enumerate(listed, start=1)),
         water_line=line.points if line else (),
         notes=tuple(notes),
+        shaking=(gravity.dead.real + 0.0, shaking.kv),
     )
 
 
@@ -306,7 +307,6 @@ def _mark_contacts(
     """Put a node at the foot of the cracks, and where a soil's cohesion passes an adhesion."""
     shapes = [layout.shape_of(index) for index in range(len(bodies))]
     marks = crossings(shapes, np.array(crack_line)) if crack_line else []
-    across = layout.network.nodes[:, 0]
     for soil, datum in ground.datums.items():
         adhesions: list[tuple[Any, float]] = [
             (shape, body.contacts.get(soil.name, (0.0, body.adhesion))[1])
@@ -319,9 +319,8 @@ def _mark_contacts(
         ]
         for shape, adhesion in adhesions:
             depth = (adhesion / soil.davis_factor - soil.cohesion) / soil.cohesion_gradient
-            if depth > 0:
-                line = [[across.min(), datum - depth], [across.max(), datum - depth]]
-                marks += crossings([shape], np.array(line))
+            if 0 < depth < extent(np.vstack([layout.network.nodes, datum])):
+                marks += crossings([shape], np.subtract(datum, (0.0, depth)))
     layout.add(marks, layout.tolerance)
 
 

@@ -63,7 +63,8 @@ class Soil:
             line's pressure.
         dilation_angle: In degrees. Where it is below the friction angle, Davis's reduction applies.
         cohesion_gradient: The rise of cohesion for each unit of depth below ``cohesion_datum``.
-        cohesion_datum: A level of y; by default the highest point of this soil.
+        cohesion_datum: A level of y, or the points of a line across the section. By default it
+            is the level of this soil's highest point.
     """
 
     unit_weight: float
@@ -74,7 +75,7 @@ class Soil:
     ru: float = 0.0
     dilation_angle: float | None = None
     cohesion_gradient: float = 0.0
-    cohesion_datum: float | None = None
+    cohesion_datum: float | tuple[Point, ...] | None = None
 
     def __post_init__(self) -> None:
         _require(self, "unit_weight saturated_unit_weight cohesion", 0)
@@ -82,6 +83,8 @@ class Soil:
         _require(self, "dilation_angle", 0, self.friction_angle)
         _require(self, "ru", 0, 1)
         _require(self, "cohesion_gradient cohesion_datum")
+        if np.ndim(datum := self.cohesion_datum):  # type: ignore[arg-type]
+            object.__setattr__(self, "cohesion_datum", tuple(map(tuple, np.array(datum).tolist())))
         if not (self.friction_angle or self.cohesion or self.cohesion_gradient > 0):
             raise InputError("a soil needs a friction angle or a cohesion above 0")
 

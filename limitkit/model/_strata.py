@@ -11,7 +11,7 @@ import shapely
 
 from limitkit._errors import InputError
 from limitkit._types import Array, Point
-from limitkit.model._drawn import Soil, WaterLine, Zone
+from limitkit.model._drawn import Shape, Soil, WaterLine, Zone
 from limitkit.model._layout import Face, Layout, corners
 from limitkit.model._network import Path
 from limitkit.model._soil import NOTHING, LinearField, Stratum, Strength
@@ -24,6 +24,32 @@ class Gravity(NamedTuple):
     live: complex
 
 
+def _across(layout: Layout, shape: Shape, key: str) -> tuple[Point, ...]:
+    """A line from left to right in the model's axes, run on level to the ends of the soil."""
+    points = layout.frame.points(shape, key)
+    if points[0, 0] > points[-1, 0]:
+        points = points[::-1]
+    if len(back := np.flatnonzero(np.diff(points[:, 0]) < 0)):
+        raise InputError(f"{key}: the line doubles back at {layout.frame.named(points[back[0]])}")
+    soil = layout.ends(layout.tiling.drawn_outline)[..., 0]
+    given: list[Point] = [(x, y) for x, y in points.tolist()]
+    first = (min(float(soil.min()), given[0][0]), given[0][1])
+    last = (max(float(soil.max()), given[-1][0]), given[-1][1])
+    return corners([first, *given, last])
+
+
+def _depth(line: Sequence[Point], x: float) -> LinearField:
+    """The depth below the straight part of a line that lies over ``x``."""
+    parts = [(a, b) for a, b in pairwise(line) if a[0] < b[0]]
+    (x0, y0), (x1, y1) = next((part for part in parts if x < part[1][0]), parts[-1])
+    slope = (y1 - y0) / (x1 - x0)
+    return LinearField(y0 - slope * x0, slope, -1.0)
+
+
+def _times(factor: float, field: LinearField) -> LinearField:
+    return LinearField(*(factor * part + 0.0 for part in field))
+
+
 @dataclass(frozen=True)
 class Water:
     """A piezometric line in the model's axes, from left to right, over all the soil."""
@@ -34,25 +60,11 @@ class Water:
     @classmethod
     def over(cls, layout: Layout, line: WaterLine) -> "Water":
         """The line as given, run on level to the ends of the soil."""
-        points = layout.frame.points(line.shape, "water.points")
-        if points[0, 0] > points[-1, 0]:
-            points = points[::-1]
-        if len(back := np.flatnonzero(np.diff(points[:, 0]) < 0)):
-            raise InputError(
-                f"water.points: the line doubles back at {layout.frame.named(points[back[0]])}"
-            )
-        soil = layout.ends(layout.tiling.drawn_outline)[..., 0]
-        given: list[Point] = [(x, y) for x, y in points.tolist()]
-        first = (min(float(soil.min()), given[0][0]), given[0][1])
-        last = (max(float(soil.max()), given[-1][0]), given[-1][1])
-        return cls(corners([first, *given, last]), line.unit_weight)
+        return cls(_across(layout, line.shape, "water.points"), line.unit_weight)
 
     def field(self, x: float) -> LinearField:
         """The pressure below the straight part of the line that lies over ``x``."""
-        parts = [(a, b) for a, b in pairwise(self.points) if a[0] < b[0]]
-        (x0, y0), (x1, y1) = next((part for part in parts if x < part[1][0]), parts[-1])
-        slope, weight = (y1 - y0) / (x1 - x0), self.unit_weight
-        return LinearField(weight * (y0 - slope * x0), weight * slope, -weight)
+        return _times(self.unit_weight, _depth(self.points, x))
 
     def field_at(self, x: float, y: float) -> LinearField:
         """The pressure around a point, which is none above the line and beyond its ends."""
@@ -89,17 +101,20 @@ class Ground:
     def _soil(self, face: Face) -> Soil:
         return self._zones[face.region or 0].soil
 
-    def _datums(self) -> dict[Soil, float]:
-        """The level from which the cohesion of each soil rises."""
-        found: dict[Soil, float] = {}
-        for face in self._layout.tiling.faces:
-            soil = self._soil(face)
-            if face.region is None or not soil.cohesion_gradient:
-                continue
-            if soil.cohesion_datum is None:
-                found[soil] = max(found.get(soil, -math.inf), face.polygon.bounds[3])
+    def _datums(self) -> dict[Soil, tuple[Point, ...]]:
+        """The line below which the cohesion of each soil rises."""
+        layout, tops = self._layout, {}
+        for face in sorted(layout.tiling.faces, key=lambda face: face.polygon.bounds[3]):
+            if face.region is not None and self._soil(face).cohesion_gradient:
+                tops[self._soil(face)] = face.polygon.bounds[3]
+        found = {}
+        for soil, top in tops.items():
+            datum = soil.cohesion_datum
+            if isinstance(datum, tuple):
+                found[soil] = _across(layout, datum, "cohesion_datum")
             else:
-                found[soil] = self._layout.frame.level(soil.cohesion_datum)
+                level = top if datum is None else layout.frame.level(datum)
+                found[soil] = ((float(self._low[0]), level), (float(self._high[0]), level))
         return found
 
     def _cut(self, faces: Sequence[Face], lines: Sequence[Array]) -> None:
@@ -111,13 +126,10 @@ class Ground:
             self._layout.add(inside, self._layout.tolerance)
 
     def _cut_at_datums(self) -> None:
-        for soil, level in self.datums.items():
-            faces = [
-                face
-                for face in self._layout.tiling.faces
-                if face.is_soil and self._soil(face) == soil and face.polygon.bounds[3] > level
-            ]
-            self._cut(faces, [np.array([[self._low[0], level], [self._high[0], level]])])
+        for soil, line in self.datums.items():
+            faces = [f for f in self._layout.tiling.faces if f.is_soil and self._soil(f) == soil]
+            verticals = [self._down_from(np.array(bend)) for bend in line[1:-1]]
+            self._cut(faces, [*map(np.array, pairwise(line)), *verticals])
 
     def _down_from(self, point: Array) -> Array:
         return np.array([point, [point[0], min(self._low[1], point[1]) - self._margin]])
@@ -194,7 +206,7 @@ class Ground:
                 strength = replace(strength, pore_pressure=frame.field(zone.pore_pressure))
             elif steps and zone.soil.ru:
                 total = _overburden(*steps, face.inside, weight)
-                pressure = LinearField(*(zone.soil.ru * part for part in total))
+                pressure = _times(zone.soil.ru, total)
                 strength = replace(strength, pore_pressure=pressure)
             if self._deep and not is_deep:
                 strength = replace(strength, reducible=False)
@@ -246,18 +258,18 @@ class Ground:
     def _strength(self, face: Face, tension: bool) -> Strength:
         soil = self._soil(face)
         strength = Strength(soil.friction_angle, soil.cohesion)
-        datum = self.datums.get(soil, -math.inf)
-        if face.polygon.centroid.y < datum:
+        x, y = face.polygon.centroid.coords[0]
+        if soil in self.datums and (depth := _depth(self.datums[soil], x)).at(x, y) > 0:
+            rise, along_x, along_y = _times(soil.cohesion_gradient, depth)
             strength = replace(
-                strength,
-                cohesion=soil.cohesion + soil.cohesion_gradient * datum,
-                cohesion_gradient=(0.0, -soil.cohesion_gradient),
+                strength, cohesion=soil.cohesion + rise, cohesion_gradient=(along_x, along_y)
             )
-            floor = face.polygon.bounds[1]
-            if strength.cohesion_at(0.0, floor) < -1e-9 * soil.cohesion:
+            rim = shapely.get_coordinates(face.polygon)
+            cohesions = strength.cohesion_at(*rim.T)
+            if soil.cohesion_gradient < 0 and cohesions.min() < -1e-9 * soil.cohesion:
                 raise InputError(
                     f"region.{(face.region or 0) + 1}: the cohesion_gradient of its soil takes the "
-                    f"cohesion below 0 above y = {floor + self._layout.frame.origin[1]:.12g}"
+                    f"cohesion below 0 at {self._layout.frame.named(rim[cohesions.argmin()])}"
                 )
         strength = strength.reduced(1 / soil.davis_factor)
         return replace(strength, tension=tension and strength.cohesive)
