@@ -7,6 +7,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import psutil
 import pytest
 from helpers import sand_wall
 from matplotlib.figure import Figure
@@ -32,6 +33,13 @@ class Slow(lk.BlockMechanism):
 CLEAN_CASES = (
     "name,wall.height,layer.friction_angle,state\nWest,5.5,30,active\nBöschung,7,32.5,passive\n"
 )
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 def read(path):
@@ -133,7 +141,12 @@ def test_a_killed_sweep_resumes_with_a_users_mechanism_in_the_workers(tmp_path):
             assert run.poll() is None
             assert time.monotonic() < deadline
             time.sleep(0.02)
+        workers = psutil.Process(run.pid).children()
         run.kill()
+    assert len(workers) >= 2
+    while any(map(is_alive, workers)):
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
     assert 4 <= len(read(out)) < 40
     with out.open("ab") as stream:
         stream.write(b"39,39.0,slow,ok,kinema")  # a row cut short
@@ -296,3 +309,17 @@ def test_text_in_a_cell_cannot_become_a_formula(tmp_path):
     (cells,) = read(tmp_path / "out.csv")
     assert (cells["title"], cells["ground.slope"]) == ("'=1+1", "-5")
     assert table.rows[0]["title"] == "=1+1"
+
+
+def test_a_second_sweep_cannot_write_the_same_file(tmp_path):
+    def run(progress=None):
+        out = tmp_path / "out.csv"
+        return lk.sweep(
+            sand_wall(), GRID, methods=["rankine"], out=out, workers=1, progress=progress
+        )
+
+    def intrude(done, total):
+        with pytest.raises(lk.InputError, match="another sweep"):
+            run()
+
+    assert len(run(intrude).rows) == 6

@@ -107,9 +107,9 @@ def _near_ground(model: Model, shown: list[Point], *, overview: bool) -> list[Po
 def _headroom(model: Model) -> float:
     """What the loads' arrows and labels need above the ground, in sizes of the view."""
     if model.point_loads or any(any(body.force + body.live_force) for body in model.bodies):
-        return 0.19
+        return 0.19 + 0.03 * any(model.shaking)
     spread = any(np.any((piece.traction, piece.live_traction)) for piece in model.boundaries)
-    return 0.12 if spread or model.pressures else 0.0
+    return 0.12 + 0.03 * any(model.shaking) if spread or model.pressures else 0.0
 
 
 def _water_levels(model: Model, left: float, right: float) -> list[float]:

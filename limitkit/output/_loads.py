@@ -105,9 +105,8 @@ def _size(load: complex, unit: str) -> str:
     across, upright = abs(load.real), abs(load.imag)
     if min(across, upright) < 1e-9 * abs(load):
         return f"{abs(load):.5g} {unit}"
-    return (
-        f"{upright:.4g} {'↑' if load.imag > 0 else '↓'} {across:.4g} {'←→'[load.real > 0]} {unit}"
-    )
+    vertical = f"{upright:.4g} {unit} {'up' if load.imag > 0 else 'down'}"
+    return f"{vertical},\n{across:.4g} to the {'right' if load.real > 0 else 'left'}"
 
 
 def _xy(point: complex) -> Point:
@@ -150,10 +149,16 @@ def _draw_spread(
         text = f"{abs(spread.first):.4g} to {abs(spread.last):.4g} {unit}"
     elif math.isclose(abs(across), abs(spread.first)):
         text = f"{abs(spread.first):.5g} {unit}"
+    elif spread.first.real and abs(tangent.imag) > 1e-6 * abs(tangent):
+        shear = math.sqrt(abs(spread.first) ** 2 - across**2)
+        text = f"{abs(across):.4g} {unit} normal,\n{shear:.4g} of shear"
     else:
         text = _size(spread.first, unit)
     middle = (tails[count // 2] + tails[(count - 1) // 2]) / 2
     away = (0.0, 1.0) if loads.mean().imag < 1e-9 * peak < abs(tangent.real) else _xy(-loads.mean())
+    if away == (0.0, 1.0):
+        near = tails[np.abs(tails.real - middle.real) < 0.15 * view.size]
+        middle = complex(middle.real, near.imag.max(initial=middle.imag))
     labels.add(text, _xy(middle), away, colour)
 
 

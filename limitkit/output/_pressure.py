@@ -36,8 +36,8 @@ def draw_pressure(
     ax.fill_betweenx(levels, diagram.horizontal, color=SLIP, alpha=0.15, lw=0)
     ax.plot(diagram.horizontal, levels, color=SLIP, lw=1.3, label=label)
     if water:
-        depths = np.sort([*diagram.depth, *water.depth])
-        depths = depths + np.linspace(-1e-9, 1e-9, len(depths)) * depths[-1]  # both sides of a jump
+        corners = np.unique([*diagram.depth, *water.depth])
+        depths = np.add.outer(corners, np.array([-1e-9, 1e-9]) * corners[-1]).ravel()  # for jumps
         soil = np.interp(depths, diagram.depth, diagram.horizontal)
         total = soil + np.interp(depths, water.depth, water.horizontal)
         ax.fill_betweenx(-depths, soil, total, color=WATER, alpha=0.15, lw=0)

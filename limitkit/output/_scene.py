@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from limitkit._types import Point
 from limitkit._units import UNITS, Units
 from limitkit.builders._reading import AnyProblem
-from limitkit.model import Boundary, Model, Stratum
+from limitkit.model import Boundary, Model, Region
 from limitkit.output._drawing import (
     CONCRETE,
     FONT_SIZE,
@@ -124,7 +124,7 @@ def _draw_soils(ax: Axes, model: Model, view: View, units: Units, *, filled: boo
         fill(ax, shape, facecolor=colour, edgecolor=_SOIL_EDGE, lw=0.4, zorder=0 if filled else 3)
         if shape.area > 100 * seam * view.size:
             swatch = Patch(facecolor=colour, edgecolor=_SOIL_EDGE, lw=0.4)
-            entries.append((swatch, _describe_soil(model, [r.stratum for r in regions], units)))
+            entries.append((swatch, _describe_soil(model, regions, units)))
     del entries[_MOST_SOILS_IN_KEY:]
     if more := len({region.stratum.layer_index for region in model.regions}) - len(entries):
         where = "" if len(entries) == _MOST_SOILS_IN_KEY else ", out of sight"
@@ -132,8 +132,9 @@ def _draw_soils(ax: Axes, model: Model, view: View, units: Units, *, filled: boo
     return entries
 
 
-def _describe_soil(model: Model, strata: list[Stratum], units: Units) -> str:
+def _describe_soil(model: Model, regions: list[Region], units: Units) -> str:
     """A soil's name and properties, from its pieces. γ′ is the buoyant weight."""
+    strata = [region.stratum for region in regions]
     index, strength = strata[0].layer_index, strata[0].strength
     name = model.soil_names[index] if index < len(model.soil_names) else ""
     if "φ" in name:
@@ -148,7 +149,12 @@ def _describe_soil(model: Model, strata: list[Stratum], units: Units) -> str:
     words = [", ".join(f"{key} = {weights[key]:.4g}" for key in sorted(weights))]
     words = [f"{words[0]} {units.unit_weight}", f"φ = {strength.friction_angle:.4g}°"]
     if rise := math.hypot(*strength.cohesion_gradient):
-        words.append(f"c rises by {rise:.4g} {units.pressure}/{units.length}")
+        least = min(
+            region.stratum.strength.cohesion_at(*shapely.get_coordinates(region.polygon).T).min()
+            for region in regions
+        )
+        rate = f"{rise:.4g} {units.pressure}/{units.length}"
+        words.append(f"c = {round(least, 6) + 0:.4g} {units.pressure} + {rate}")
     elif strength.cohesion:
         words.append(f"c = {strength.cohesion:.5g} {units.pressure}")
     return f"{name}: " * bool(name) + ", ".join(words)
