@@ -23,7 +23,7 @@ STRIP = {"type": "strip", "distance": 2, "width": 3, "pressure": 60}
 WALL_BASELINES = [
     name
     for name, method in lk.methods().items()
-    if method.__module__.startswith("limitkit.baselines") and name != "liu"
+    if method.__module__.startswith("limitkit.baselines") and name not in ("liu", "free-earth", "cantilever")
 ]
 
 
@@ -254,7 +254,7 @@ def test_out_of_range_gives_the_limit_or_a_mask():
     assert masked.mask.tolist() == [False, True, True, True]
     assert masked[0] == pytest.approx(0.8863, abs=1e-4)
     assert np.isfinite(masked.data).all()
-    with pytest.raises(lk.InputError, match="wall_friction_angle = 35: must be from 0 to"):
+    with pytest.raises(lk.InputError, match="wall_friction_angle = 35: must be from -30 to"):
         baselines.coulomb(30, 35)
 
 

@@ -21,6 +21,7 @@ from limitkit.baselines._coulomb import (
     wedge_angle,
 )
 from limitkit.baselines._dubrova import Dubrova, dubrova
+from limitkit.baselines._embedded import Cantilever, FreeEarth, SheetDesign
 from limitkit.baselines._generalised_rankine import (
     generalised_rankine,
     rankine_acceleration,
@@ -40,8 +41,10 @@ from limitkit.baselines._strip_loads import Blum, Jarquio, Spread45, blum, jarqu
 __all__ = [
     "AtRest",
     "Blum",
+    "Cantilever",
     "Coulomb",
     "Dubrova",
+    "FreeEarth",
     "GoelPatra",
     "Ismeik",
     "Jarquio",
@@ -53,6 +56,7 @@ __all__ = [
     "PseudoDynamic",
     "Rankine",
     "SeedWhitman",
+    "SheetDesign",
     "Sokolovskii",
     "Spread45",
     "arching_pressure",

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from limitkit.baselines._diagram import Stretch, integrate, plane_surface
 from limitkit.baselines._domain import Domain, exprel, formula
-from limitkit.baselines._scope import beyond_scope, soil_of
+from limitkit.baselines._scope import THROUGH_THE_BANDS, beyond_scope, soil_of
 from limitkit.builders._wall import Problem
 from limitkit.results._result import Result
 from limitkit.solving._method import Method
@@ -103,6 +103,7 @@ def arching_pressure(
 class PaikSalgado(Method):
     """Active pressure with a circular arch between the wall and Rankine's plane."""
 
+    handles = THROUGH_THE_BANDS
     _ratio = staticmethod(paik_salgado)
 
     def declines(self, problem: Problem) -> str | None:

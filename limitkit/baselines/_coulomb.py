@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from limitkit._types import Array
 from limitkit.baselines._diagram import hydrostatic, integrate, plane_surface, straight
 from limitkit.baselines._domain import Domain, formula, sense_of
-from limitkit.baselines._scope import beyond_scope, soil_of
-from limitkit.builders._wall import Problem
+from limitkit.baselines._scope import THROUGH_THE_BANDS, beyond_scope, shaking_of, soil_of
+from limitkit.builders._wall import OUTRUNS, Problem
 from limitkit.results._result import Result
 from limitkit.solving._method import Method
 
@@ -90,8 +90,8 @@ def mononobe_okabe(
     with the upper sign for active. This is the usual formula, rearranged to remove its 0/0 in the
     passive state. An active wall that overhangs by more than 90° − φ + ψ carries nothing.
 
-    Source: Okabe (1926); Mononobe & Matsuo (1929). Range: |β| ≤ φ, ψ ≤ φ ∓ β, A > 0, and when
-    passive φ + δ + β − ω < 90°.
+    Source: Okabe (1926); Mononobe & Matsuo (1929). Range: |δ| ≤ φ, |β| ≤ φ, ψ ≤ φ ∓ β, A > 0, and
+    when passive φ + δ + β − ω < 90°.
 
     >>> round(mononobe_okabe(30, 20, kh=0.2), 5)
     0.45396
@@ -186,9 +186,7 @@ def seed_whitman(
 
 def wedge_keywords(problem: Problem) -> dict[str, Any]:
     """A problem as the keywords of `mononobe_okabe`."""
-    return {
-        "kh": problem.seismic.kh,
-        "kv": problem.seismic.kv,
+    return shaking_of(problem) | {
         "slope": problem.ground.slope,
         "batter": problem.wall.batter,
         "state": problem.state,
@@ -198,6 +196,10 @@ def wedge_keywords(problem: Problem) -> dict[str, Any]:
 def wedge_slides_freely(problem: Problem, angle: float) -> bool:
     """Whether the plane wedge can follow a horizontal wall with its friction as assumed."""
     _, friction, wall_friction = soil_of(problem)
+    if wall_friction < 0:  # the wall must then outrun the wedge along its face
+        lean = math.radians(problem.wall.batter + problem.sense * wall_friction)
+        flow = math.radians(angle - problem.sense * friction)
+        return math.cos(lean) * math.tan(flow - lean) + math.sin(lean) < OUTRUNS
     if problem.sense < 0:
         return angle + friction >= 0
     return angle >= friction - 1e-9 and wall_friction + abs(problem.wall.batter) < 90
@@ -209,6 +211,7 @@ class MononobeOkabe(Method):
     The bound is on the force. The linear diagram, and so the height, is only the customary one.
     """
 
+    handles = (*THROUGH_THE_BANDS, "negative-wall-friction")
     kind = "kinematic"
 
     def declines(self, problem: Problem) -> str | None:
@@ -249,6 +252,8 @@ class Coulomb(MononobeOkabe):
 
 class SeedWhitman(Method):
     """Coulomb's thrust, plus 3/8·kh·γH² at 0.6 H."""
+
+    handles = THROUGH_THE_BANDS
 
     def declines(self, problem: Problem) -> str | None:
         """Anything but a vertical active wall in one level sand."""

@@ -11,7 +11,7 @@ from limitkit._errors import InputError
 from limitkit.baselines._coulomb import wedge_arguments
 from limitkit.baselines._diagram import Stretch, integrate, tension_warning
 from limitkit.baselines._domain import Domain, formula
-from limitkit.baselines._scope import beyond_scope, soil_of
+from limitkit.baselines._scope import THROUGH_THE_BANDS, beyond_scope, shaking_of, soil_of
 from limitkit.builders._wall import Problem
 from limitkit.results._result import Result
 from limitkit.solving._method import Method, Options
@@ -73,6 +73,8 @@ def dubrova(
 class Dubrova(Method):
     """Dubrova's distributions for the three wall movements, static or seismic."""
 
+    handles = THROUGH_THE_BANDS
+
     class Options(Options):
         mobilisation: Annotated[
             float,
@@ -87,7 +89,7 @@ class Dubrova(Method):
         """The diagram for the problem's movement."""
         weight, friction, wall_friction = soil_of(problem)
         wall, mobilisation = problem.wall, self.options.mobilisation
-        keywords: dict[str, Any] = dict(problem.seismic) | {
+        keywords: dict[str, Any] = shaking_of(problem) | {
             "movement": wall.movement,
             "mobilisation": mobilisation,
         }

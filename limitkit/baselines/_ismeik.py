@@ -11,7 +11,7 @@ from limitkit.baselines._coulomb import critical_plane, wedge_angle, wedge_argum
 from limitkit.baselines._diagram import Stretch, integrate, plane_surface
 from limitkit.baselines._domain import Domain, exprel, formula
 from limitkit.baselines._rankine import at_rest
-from limitkit.baselines._scope import beyond_scope, soil_of
+from limitkit.baselines._scope import THROUGH_THE_BANDS, beyond_scope, shaking_of, soil_of
 from limitkit.builders._wall import Problem
 from limitkit.results._result import Result, Thrust
 from limitkit.solving._method import Method, Options
@@ -138,6 +138,8 @@ def ismeik_height(
 class Ismeik(Method):
     """Ismeik and Shaqour's seismic distribution, on a given or on the critical plane."""
 
+    handles = THROUGH_THE_BANDS
+
     class Options(Options):
         angle: Annotated[
             float | None, Field(gt=0, le=89.9, description="the plane's angle; default critical")
@@ -152,22 +154,22 @@ class Ismeik(Method):
 
     def ratio(self, problem: Problem) -> float:
         """K as given, or that at rest."""
-        return float(self.options.ratio or at_rest(problem.layer[0].friction_angle))
+        return float(self.options.ratio or at_rest(soil_of(problem)[1]))
 
     def _angle(self, problem: Problem) -> float:
-        shaking = dict(problem.seismic)
+        shaking = shaking_of(problem)
         return float(self.options.angle or wedge_angle(*soil_of(problem)[1:], **shaking))
 
     def why_no_distribution(self, problem: Problem) -> str | None:
         """The reason, if the plane lies at or below the pole."""
-        angle, limit = self._angle(problem), 2 * problem.layer[0].friction_angle
+        angle, limit = self._angle(problem), 2 * soil_of(problem)[1]
         return _POLE.format(angle=angle, limit=limit) if angle <= limit + 1e-6 else None
 
     def solve(self, problem: Problem) -> Result:
         """The thrust always; its height and diagram where they exist."""
         weight, *frictions = soil_of(problem)
         height, angle, ratio = problem.wall.height, self._angle(problem), self.ratio(problem)
-        keywords: dict[str, Any] = dict(problem.seismic) | {"angle": angle}
+        keywords: dict[str, Any] = shaking_of(problem) | {"angle": angle}
         resultant = ismeik(*frictions, **keywords) * weight * height**2 / 2
         fields: dict[str, Any] = {}
         if reason := self.why_no_distribution(problem):

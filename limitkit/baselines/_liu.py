@@ -9,6 +9,7 @@ from pydantic import Field
 
 from limitkit.baselines._diagram import Stretch, integrate
 from limitkit.baselines._domain import Domain, exprel, formula
+from limitkit.baselines._scope import THROUGH_THE_BANDS
 from limitkit.builders._shaft import ShaftProblem
 from limitkit.builders._site import Layer
 from limitkit.results._result import Result
@@ -88,6 +89,7 @@ class Liu(Method[ShaftProblem]):
     linearly in its tangent from that at rest to the full one at sc. K0 is 1 − sin φ.
     """
 
+    handles = THROUGH_THE_BANDS
     problem_type = ShaftProblem
 
     class Options(Options):

@@ -10,7 +10,7 @@ from pydantic import Field
 from limitkit.baselines._coulomb import critical_plane, wedge_arguments, wedge_coefficient
 from limitkit.baselines._diagram import Stretch, integrate, plane_surface, tension_warning
 from limitkit.baselines._domain import Domain, formula, sense_of
-from limitkit.baselines._scope import beyond_scope, soil_of
+from limitkit.baselines._scope import THROUGH_THE_BANDS, beyond_scope, soil_of
 from limitkit.builders._wall import Problem
 from limitkit.results._result import Result
 from limitkit.solving._method import Method, Options
@@ -85,6 +85,8 @@ def pseudo_dynamic(
 
 class PseudoDynamic(Method):
     """The plane wedge under shear and primary waves of finite length."""
+
+    handles = THROUGH_THE_BANDS
 
     class Options(Options):
         shear_waves: Annotated[

@@ -11,7 +11,7 @@ from limitkit._types import Kind, Point
 from limitkit.baselines._coulomb import wedge_angle
 from limitkit.baselines._diagram import Stretch, integrate, plane_surface, straight
 from limitkit.baselines._domain import Domain, formula, sense_of
-from limitkit.baselines._scope import beyond_scope, vertical_stresses
+from limitkit.baselines._scope import THROUGH_THE_BANDS, beyond_scope, vertical_stresses
 from limitkit.builders._site import Band
 from limitkit.builders._wall import Problem
 from limitkit.results._result import Result
@@ -131,12 +131,17 @@ class Rankine(Method):
 
     Its thrust is parallel to the ground. On a rougher wall the field is still admissible, and so
     a bound on the safe side; on a wall too smooth for that inclination it is only an estimate.
+    Water in the crack adds its own thrust, and leaves the soil's as it is.
     """
 
+    handles = (*THROUGH_THE_BANDS, "cohesion-gradient", "water-in-cracks")
     kind = "static"
 
     def declines(self, problem: Problem) -> str | None:
         """Batter, local loads, horizontal shaking, and layers under a slope."""
+        for feature in ("cohesion-gradient", "water-in-cracks") if problem.ground.slope else ():
+            if key := problem.special_keys.get(feature):
+                return f"under a slope it cannot represent {key}"
         return beyond_scope(
             problem,
             "active",
@@ -171,24 +176,28 @@ class Rankine(Method):
 
     def _stretch(self, problem: Problem, band: Band, upper: float, lower: float) -> Stretch | None:
         """The part of a band that is in compression."""
-        soil, slope, top = band.layer, problem.ground.slope, band.top
-        unconfined = 2 * soil.cohesion * math.tan(math.radians(45 + soil.friction_angle / 2))
-        if problem.sense > 0 and upper < unconfined:
-            if lower <= unconfined:
+        soil, slope, ends = band.layer, problem.ground.slope, np.array([band.top, band.bottom])
+        below_top = ends - problem.layer_top(band.layer_index)
+        cohesions = soil.cohesion + soil.cohesion_gradient * below_top
+        unconfined = 2 * cohesions * math.tan(math.radians(45 + soil.friction_angle / 2))
+        excess, (top, bottom) = [upper, lower] - unconfined, ends.tolist()
+        if problem.sense > 0 and excess.min() < 0:
+            if excess.max() <= 0:
                 return None
-            top += (band.bottom - band.top) * (unconfined - upper) / (lower - upper)
+            zero = top + (bottom - top) * float(excess[0] / (excess[0] - excess[1]))
+            top, bottom = (zero, bottom) if excess[0] < 0 else (top, zero)
 
         def pressure(depth: Any) -> Any:
-            stress = np.interp(depth, [band.top, band.bottom], [upper, lower])
+            stress = np.interp(depth, ends, [upper, lower])
             keywords: dict[str, Any] = {
-                "cohesion": soil.cohesion,
+                "cohesion": np.interp(depth, ends, cohesions),
                 "slope": slope,
                 "state": problem.state,
             }
             along = rankine_pressure(stress, soil.friction_angle, **keywords)
             return along * math.cos(math.radians(slope))
 
-        return Stretch(top, band.bottom, pressure, slope, straight=not (slope and soil.cohesion))
+        return Stretch(top, bottom, pressure, slope, straight=not (slope and soil.cohesion))
 
     def _kind(self, problem: Problem, stretches: list[Stretch]) -> Kind:
         """Exact where a mechanism is known to give the same number."""
@@ -211,7 +220,7 @@ class Rankine(Method):
 
     def _surface(self, problem: Problem, stretches: list[Stretch]) -> tuple[Point, ...]:
         """The characteristic from the heel, and the crack at its end."""
-        slope, soil = problem.ground.slope, problem.layer[0]
+        slope, soil = problem.ground.slope, problem.bands[0].layer
         if not stretches or (slope and soil.cohesion):
             return ()
         if slope:
@@ -230,6 +239,8 @@ class Rankine(Method):
 
 class AtRest(Method):
     """The pressure on a wall that does not move, for comparison with either limit."""
+
+    handles = ("pond",)
 
     class Options(Options):
         overconsolidation: Annotated[

@@ -1,7 +1,7 @@
 """Which parts of a wall problem a closed form can represent."""
 
 import math
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from limitkit.builders._loads import UniformLoad
 from limitkit.builders._site import Band, Site
@@ -20,6 +20,10 @@ Feature: TypeAlias = Literal[
     "kv",
     "rotation",
 ]
+
+
+# The special keys that reach a formula through the bands: Davis's soil, and buoyant weight.
+THROUGH_THE_BANDS = ("dilation", "pond")
 
 
 def beyond_scope(problem: Problem, *features: Feature, deep: bool = False) -> str | None:
@@ -72,6 +76,11 @@ def soil_of(problem: Problem) -> tuple[float, float, float]:
     band = problem.bands[0]
     soil = band.layer
     return band.effective_unit_weight, soil.friction_angle, problem.wall_friction_angle(soil)
+
+
+def shaking_of(problem: Problem) -> dict[str, Any]:
+    """The keywords ``kh`` and ``kv`` of a formula."""
+    return {"kh": problem.seismic.kh, "kv": problem.seismic.kv}
 
 
 def vertical_stresses(

@@ -143,6 +143,8 @@ def heavy_field(
     wedge = _Wedge(sense, friction, wall_friction, slope, batter)
     lean = wedge.direction - wedge.wall
     sticks = wedge.wall >= wedge.slip_ray and wedge.obliquity(lean) <= math.tan(wall_friction)
+    if sticks and wedge.obliquity(lean) < -abs(math.tan(wall_friction)) - 1e-9:
+        raise NotApplicableError(_NO_FIELD)
     junction: Junction
     if sticks or abs(wedge.fan_angle) < 1e-7:
         junction = "none" if abs(wedge.fan_angle) < 1e-7 else "soil moves with the wall"

@@ -12,7 +12,7 @@ import numpy as np
 from limitkit._types import Kind, Point
 from limitkit.baselines._diagram import Stretch, integrate
 from limitkit.baselines._domain import Domain, formula
-from limitkit.baselines._scope import beyond_scope, soil_of
+from limitkit.baselines._scope import THROUGH_THE_BANDS, beyond_scope, soil_of
 from limitkit.baselines._self_similar import heavy_field
 from limitkit.baselines._wedge_field import WedgeField
 from limitkit.baselines._weightless import WeightlessWedge
@@ -28,7 +28,7 @@ class _Fields:
     """The fields of one wall, in axes that are turned to make the body force vertical."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, seismic, soil = problem, problem.seismic, problem.layer[0]
+        self.problem, seismic, soil = problem, problem.seismic, problem.bands[0].layer
         unit_weight, *frictions = soil_of(problem)
         gravity = math.hypot(seismic.kh, 1 - seismic.kv)
         slope, self.batter = math.radians(problem.ground.slope), math.radians(problem.wall.batter)
@@ -110,6 +110,8 @@ class _Fields:
         if field.junction == "stress discontinuity":
             nearer = "; a plane wedge is usually nearer" * (wall.movement == "translation")
             return f"no mechanism is known for a stress discontinuity{nearer}"
+        if wedge.wall_friction < 0:
+            return "no mechanism is known for negative wall friction"
         sticks = field.junction == "soil moves with the wall"
         if wall.movement == "rotation-top" or (sticks and wall.movement != "translation"):
             return "the slip lines cannot follow this movement of the wall"
@@ -131,6 +133,7 @@ class Sokolovskii(Method):
     cohesive soil cracks, the result is an estimate.
     """
 
+    handles = (*THROUGH_THE_BANDS, "negative-wall-friction")
     name = "slip-line"
     kind = "exact"
 

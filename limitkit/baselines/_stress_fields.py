@@ -20,7 +20,7 @@ from limitkit.baselines._coulomb import (
 )
 from limitkit.baselines._diagram import hydrostatic, integrate
 from limitkit.baselines._domain import Domain, formula, sense_of
-from limitkit.baselines._scope import beyond_scope, soil_of
+from limitkit.baselines._scope import THROUGH_THE_BANDS, beyond_scope, soil_of
 from limitkit.builders._wall import Problem
 from limitkit.results._result import Result
 from limitkit.solving._method import Method
@@ -123,6 +123,8 @@ def lancellotta(
 class Mylonakis(Method):
     """The stress field of Mylonakis et al.: exact without a fan, otherwise an estimate."""
 
+    handles = THROUGH_THE_BANDS
+
     def declines(self, problem: Problem) -> str | None:
         """Anything but one sand under a plane surface."""
         return beyond_scope(
@@ -170,6 +172,8 @@ class Mylonakis(Method):
 
 class Lancellotta(Method):
     """Lancellotta's stress field for passive resistance on a vertical wall."""
+
+    handles = THROUGH_THE_BANDS
 
     def declines(self, problem: Problem) -> str | None:
         """Anything but a vertical passive wall in one sand."""

@@ -17,7 +17,7 @@ from limitkit._types import Array
 from limitkit.baselines._coulomb import coulomb
 from limitkit.baselines._diagram import Stretch, hydrostatic, integrate, straight
 from limitkit.baselines._domain import Domain, formula
-from limitkit.baselines._scope import beyond_scope, soil_of
+from limitkit.baselines._scope import THROUGH_THE_BANDS, beyond_scope, soil_of
 from limitkit.builders._loads import StripLoad
 from limitkit.builders._schema import choice
 from limitkit.builders._wall import Problem
@@ -83,7 +83,7 @@ def spread_45(
     return domain.finish(domain.number("coefficient", coefficient) * q * b / (b + 2 * a) * (z >= a))
 
 
-def _blum_band(distance: Any, width: Any, pressure: Any, phi: Any) -> tuple[Any, Any, Any]:
+def blum_band(distance: Any, width: Any, pressure: Any, phi: Any) -> tuple[Any, Any, Any]:
     """The top and bottom of Blum's band, and its mean pressure."""
     root = np.tan(np.pi / 4 + phi / 2)
     top, bottom = distance * np.tan(phi), (distance + width) * root
@@ -114,17 +114,40 @@ def blum(
         raise InputError(f"shape = {shape!r}: choose from uniform, triangular")
     domain = Domain(mask)
     z, a, b, q = _strip(domain, depth, distance, width, pressure)
-    top, bottom, mean = _blum_band(a, b, q, domain.friction(friction_angle)[0])
+    top, bottom, mean = blum_band(a, b, q, domain.friction(friction_angle)[0])
     form = 1.0 if shape == "uniform" else 2 * (bottom - z) / (bottom - top)
     return domain.finish(mean * form * ((top <= z) & (z <= bottom)))
+
+
+def _strips(problem: Problem) -> list[StripLoad]:
+    """The strips, and as very wide ones the uniform loads that start at a distance."""
+    wide = (
+        StripLoad.model_construct(
+            distance=load.distance, width=1e9 * problem.wall.height, pressure=load.pressure
+        )
+        for load in problem.uniform_loads
+        if load.distance
+    )
+    return [*problem.strips, *wide]
+
+
+def _lowered(stretch: Stretch, depth: float) -> Stretch:
+    """A founded strip acts as if the ground were at its base."""
+    return stretch._replace(
+        top=stretch.top + depth,
+        bottom=stretch.bottom + depth,
+        pressure=lambda below: stretch.pressure(below - depth),
+    )
 
 
 class _StripRule(Method):
     """Coulomb's pressure for the soil and any surcharge, plus each strip's by a rule."""
 
+    handles = (*THROUGH_THE_BANDS, "load-distance", "founded-strip")
+
     def declines(self, problem: Problem) -> str | None:
         """Anything but strips behind a vertical active wall in one level sand."""
-        no_strip = None if problem.strips else "there is no strip load"
+        no_strip = None if _strips(problem) else "there is no strip load"
         return no_strip or beyond_scope(problem, "active", "strips", "surcharge", "rotation")
 
     @abstractmethod
@@ -133,7 +156,11 @@ class _StripRule(Method):
     def solve(self, problem: Problem) -> Result:
         """The sum of the diagrams."""
         height, soil = problem.wall.height, hydrostatic(problem, coulomb(*soil_of(problem)[1:]))
-        added = [part for strip in problem.strips for part in self._stretches(problem, strip)]
+        added = [
+            _lowered(part, strip.depth)
+            for strip in _strips(problem)
+            for part in self._stretches(problem, strip)
+        ]
         details = {"strips_horizontal_thrust": integrate(height, added)["thrust"].horizontal}
         return self.result(problem, details=details, **integrate(height, [soil, *added]))
 
@@ -173,6 +200,6 @@ class Blum(_StripRule):
 
     def _stretches(self, problem: Problem, strip: StripLoad) -> list[Stretch]:
         phi = math.radians(soil_of(problem)[1])
-        top, bottom, mean = _blum_band(strip.distance, strip.width, strip.pressure, phi)
+        top, bottom, mean = blum_band(strip.distance, strip.width, strip.pressure, phi)
         ends = (mean, mean) if self.options.shape == "uniform" else (2 * mean, 0.0)
         return [straight(top, bottom, *ends)]

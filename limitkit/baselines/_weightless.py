@@ -56,9 +56,11 @@ class WeightlessWedge(NamedTuple):
         turned = self._at_wall(ground, turn)
         sticks = (self.wall >= self._junction(ground, ground)) & (self._excess_shear(ground) <= 0)
         zone = Zone(*(np.where(sticks, *pair) for pair in zip(ground, turned, strict=True)))
+        normal, shear = self.traction(zone)
+        grip = self.adhesion + np.abs(normal * np.tan(self.wall_friction)) + 1e-9 * zone.radius
         domain.require(
-            sticks | (self._junction(ground, zone) <= self.slope + 1e-7),
-            "the stress discontinuity would lie above the ground, so no such field exists",
+            np.where(sticks, shear >= -grip, self._junction(ground, zone) <= self.slope + 1e-7),
+            "no weightless stress field joins this wall to the ground's Rankine zone",
         )
         return ground, zone
 
