@@ -94,4 +94,4 @@ def spread_width(model: Model, point: Point, force: complex, sought: bool) -> tu
 def rounded_up(length: float) -> float:
     """To two significant figures."""
     digits = 1 - math.floor(math.log10(length))
-    return round(math.ceil(length * 10**digits - 1e-9) / 10**digits, digits)
+    return round(math.ceil(length * 10.0**digits - 1e-9) / 10.0**digits, digits)

@@ -66,7 +66,7 @@ def _as_name(value: Any) -> Any:
 
 
 def _as_profile(value: Any) -> float | tuple[float, ...]:
-    several = isinstance(value, list | tuple) or getattr(value, "ndim", 0)
+    several = isinstance(value, list | tuple) or bool(getattr(value, "shape", ()))
     numbers = tuple(map(as_number, value if several else [value]))
     if not all(abs(number) <= MAX_STRESS for number in numbers):
         raise ValueError(f"must be from {-MAX_STRESS:g} to {MAX_STRESS:g}")
@@ -340,7 +340,8 @@ class CrossSection(BaseProblem):
         from limitkit import model
 
         soils = [model.Soil(**soil.model_dump()) for soil in self.soil]
-        by_name = {None: soils[0], **{soil.name: soil for soil in soils}}
+        by_name: dict[str | None, model.Soil] = {None: soils[0]}
+        by_name.update((soil.name, soil) for soil in soils)
         regions: list[tuple[Any, model.Soil]] = []
         for number, region in enumerate(self.region, start=1):
             shape: Any = region.points
@@ -358,7 +359,9 @@ class CrossSection(BaseProblem):
             bodies=[body.structure() for body in self.body],
             supports=[model.Prop(**support.model_dump()) for support in self.support],
             loads=[load.applied() for load in self.load],
-            water=self.water and model.WaterLine(self.water.points, self.water_unit_weight),
+            water=model.WaterLine(self.water.points, self.water_unit_weight)
+            if self.water
+            else None,
             shaking=self.seismic.shaking(),
             seek=self.seek,
             tension=self.tension,

@@ -188,7 +188,7 @@ def _tapered_pressure(model: Model, load: PressureTable, sought: bool) -> tuple[
 def _course(model: Model, points: Array) -> Any:
     """The line that a load follows: along the free outline, unless a body interrupts it."""
     line = _free_line(model, points)
-    marks = shapely.points(points)
+    marks = np.asarray(shapely.points(points))
     if shapely.distance(line, marks).max() > 0.02 * model.length:
         return shapely.LineString(points)
     return substring(line, *shapely.line_locate_point(line, marks[[0, -1]]))

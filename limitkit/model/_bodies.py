@@ -147,5 +147,5 @@ def _spread(load: Action, plate: Any) -> SpreadLoad:
 def crossings(shapes: Sequence[Any], line: Array) -> list[Array]:
     """The points at which a line crosses the outlines of some shapes."""
     rims = [shape.boundary if shape.geom_type == "Polygon" else shape for shape in shapes]
-    met = shapely.intersection(rims, shapely.LineString(line)) if rims else []
+    met: Any = shapely.intersection(rims, shapely.LineString(line)) if rims else []
     return [point[None] for point in shapely.get_coordinates(met)]

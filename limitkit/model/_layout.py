@@ -100,7 +100,7 @@ class Layout:
         self._tiling: Tiling | None = None
 
     def _add_rings(self, groups: Sequence[list[Any]]) -> list[list[Path]]:
-        rings = [shapely.get_rings(group) if group else [] for group in groups]
+        rings: list[Any] = [shapely.get_rings(group) if group else [] for group in groups]
         lines = [shapely.get_coordinates(ring) for group in rings for ring in group]
         paths = iter(self.network.add(lines, self.tolerance))
         return [[next(paths) for _ in group] for group in rings]

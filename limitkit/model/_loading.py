@@ -119,8 +119,9 @@ class Loading:
                 "outline of the soil"
             )
         foot = np.array(shapely.shortest_line(self._free, shapely.Point(point)).coords[0])
-        known = [shapely.get_coordinates(self._free), *([p.point] for p in self.point_loads)]
-        nodes = np.concatenate(known)
+        nodes = np.vstack(
+            [shapely.get_coordinates(self._free), *(p.point for p in self.point_loads)]
+        )
         gaps = np.hypot(*(nodes - foot).T)
         if gaps.min() <= layout.tolerance:
             foot = nodes[gaps.argmin()]

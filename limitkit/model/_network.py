@@ -86,7 +86,7 @@ class Network:
         placed = points.copy()
         found = np.full(len(points), -1)
         if count:
-            tree = shapely.STRtree(shapely.points(self.nodes))
+            tree = shapely.STRtree(np.asarray(shapely.points(self.nodes)))
             which, node = tree.query_nearest(shapely.points(points), reach, all_matches=False)
             found[which] = node
         if onto_lines and len(links := _links(self._paths)):
@@ -104,7 +104,7 @@ class Network:
             if found[number] < 0:
                 near = loose[tree.query(mark, "dwithin", reach)]
                 found[near[found[near] < 0]] = count + len(fresh)
-                fresh.append(number)
+                fresh.append(int(number))
         self.nodes = np.concatenate([self.nodes, placed[fresh]])
         self._record(points, self.nodes[found])
         return list(found.tolist())
@@ -115,7 +115,7 @@ class Network:
         if not len(links):
             return
         ends = self.nodes[links]
-        tree = shapely.STRtree(shapely.points(self.nodes))
+        tree = shapely.STRtree(np.asarray(shapely.points(self.nodes)))
         link, node = tree.query(shapely.linestrings(ends), "dwithin", reach)
         along, foot = _project(self.nodes[node], ends[link])
         inner = (links[link] != node[:, None]).all(axis=1) & (along > 0) & (along < 1)

@@ -81,7 +81,7 @@ class Outline:
                 foot = point
             places.append(place)
             ends.append(foot)
-        if np.array_equal(*ends):
+        if np.array_equal(ends[0], ends[1]):
             raise InputError(f"{key}: it has no length at {layout.frame.named(pair[0])}")
         found = []
         for sign in (1, -1):

@@ -6,7 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import shapely
 from pydantic import ConfigDict, TypeAdapter, ValidationError
@@ -40,7 +40,7 @@ def plain(value: Any) -> Any:
 
 
 @cache
-def _reader(kind: type["Model"]) -> TypeAdapter[Any]:
+def _reader(kind: Any) -> TypeAdapter[Any]:
     config = ConfigDict(arbitrary_types_allowed=True, extra="forbid")
     return TypeAdapter(tuple[kind], config=config)  # type: ignore[valid-type]
 
@@ -59,7 +59,7 @@ def restored(kind: type["Model"], data: object) -> "Model":
     except (AttributeError, LookupError, TypeError, ValueError, shapely.errors.ShapelyError):
         raise InputError(f"{KEY}.strata: an extent is not a list of rings of points") from None
     try:
-        model: Model = _reader(kind).validate_python([{**data, "strata": strata}])[0]
+        model: Model = _reader(cast(Any, kind)).validate_python([{**data, "strata": strata}])[0]
     except ValidationError as error:
         fault = error.errors()[0]
         path = (str(part + 1) if isinstance(part, int) else part for part in fault["loc"][1:])

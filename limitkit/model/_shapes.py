@@ -93,7 +93,7 @@ class Frame:
         for outline in outlines:
             shell, *holes = rings = [self.points(ring, key) for ring in outline]
             for ring in rings:
-                if not shapely.multipoints(ring).convex_hull.area:
+                if not shapely.MultiPoint(ring).convex_hull.area:
                     raise InputError(
                         f"{key} has no area at {self.named(ring[0])}; an outline needs three "
                         "points that are not in line"
@@ -128,7 +128,7 @@ def is_line(shape: Shape) -> bool:
     if isinstance(shape, BaseGeometry):
         return shape.geom_type == "LineString"
     points = points_of(shape, "points")
-    hull = shapely.multipoints(points - points[0]).convex_hull
+    hull = shapely.MultiPoint(points - points[0]).convex_hull
     return bool(hull.area <= 1e-7 * hull.length**2)
 
 
