@@ -7,6 +7,7 @@ from limitkit._units import UNITS
 from limitkit.builders._base import BaseProblem
 from limitkit.builders._ground_failure import local_failures, sliding_depth
 from limitkit.builders._loads import StripLoad
+from limitkit.builders._surface_bearing import Bearing
 from limitkit.builders._wall import Problem
 
 
@@ -70,14 +71,14 @@ def bridging_warnings(problem: BaseProblem, reach: float) -> list[str]:
     if not isinstance(problem, Problem):
         return []
     return [
-        f"load {number} is a rigid strip that bridges the mechanism, so most of its load never "
+        f"load {number} is a rigid footing that bridges this mechanism, so part of its load never "
         'reaches the wall; a road or a stockpile is a load of type "uniform" with a distance, '
         "or a strip with flexible = true"
         for number, load in enumerate(problem.load, start=1)
         if isinstance(load, StripLoad)
         and not load.flexible
         and load.pressure
-        and load.distance < reach < load.far_edge - 1e-3 * load.width
+        and 1e-3 < (reach - load.distance) / load.width < 1 - 1e-3
     ]
 
 
@@ -139,25 +140,15 @@ def unit_slips(problem: BaseProblem) -> list[str]:
 
 
 def _overloaded_strips(problem: Problem) -> list[str]:
-    """Rigid strips above q = c·Nc + q0·Nq + γ·b·Nγ/2, a guide for level, uniform ground.
-
-    q0 is the surcharge and b the width. Nq = exp(π tan φ)·tan²(45° + φ/2), Nc = (Nq − 1)·cot φ,
-    and Nγ = 1.5·(Nq − 1)·tan φ (Brinch Hansen).
-    """
+    """Rigid strips above the usual estimate for level, uniform ground."""
     found = []
     for number, load in enumerate(problem.load, start=1):
         if not isinstance(load, StripLoad) or load.flexible:
             continue
         x = load.distance + load.width / 2
         band = problem.soil_under(x, problem.ground.level(x) - load.depth)
-        angle = math.radians(band.layer.friction_angle)
-        friction = math.tan(angle)
-        n_q = math.exp(math.pi * friction) * math.tan(math.pi / 4 + angle / 2) ** 2
-        n_c = (n_q - 1) / friction if friction > 1e-6 else 2 + math.pi
-        capacity = band.layer.cohesion * n_c + (n_q - 1) * (
-            problem.surcharge
-            + band.effective_unit_weight * (load.depth + 0.75 * friction * load.width)
-        )
+        beside = problem.surcharge + band.effective_unit_weight * load.depth
+        capacity = Bearing.of(band).strip(load.width, beside)
         if load.pressure > capacity:
             found.append(
                 f"load {number} exceeds the usual estimate of its own bearing capacity, "

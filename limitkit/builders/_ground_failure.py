@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from limitkit._errors import NoFiniteAnswerError
 from limitkit.builders._base import BaseProblem
-from limitkit.builders._loads import StripLoad
 from limitkit.builders._site import Band
+from limitkit.builders._surface_bearing import Bearing, on_a_footing, sharp_edges, surface_band
 from limitkit.builders._wall import Problem
 from limitkit.builders._window import FAR
 
@@ -49,11 +49,6 @@ def require_standing_ground(problem: BaseProblem) -> None:
 def _far_away(problem: Problem) -> float:
     """An x beyond every bend and crossing."""
     return 1e12 * problem.wall.height
-
-
-def surface_band(problem: Problem, x: float) -> Band:
-    """The band just under the surface at ``x``."""
-    return problem.soil_under(x, float(problem.ground.level(x)))
 
 
 def _slope_limit(problem: Problem, band: Band, slope: float) -> float:
@@ -134,37 +129,31 @@ def local_failures(problem: BaseProblem) -> list[str]:
 
 
 def _punching_loads(problem: Problem) -> list[str]:
-    found = []
+    found = {}
+    for number, x, low, high in sharp_edges(problem):
+        soil = Bearing.of(surface_band(problem, x))
+        if not soil.cohesion and high - low > soil.step(low):
+            what = "flexible strip" if problem.load[number - 1].type == "strip" else "pressure"
+            found[number] = (
+                f"load {number} is a {what} on cohesionless ground with "
+                f"{'too little' if low else 'no'} surcharge beside it, so its edge punches in and "
+                "the problem has no true solution"
+            )
     for number, load in enumerate(problem.load, start=1):
-        if isinstance(load, StripLoad):
-            edges = (load.distance, load.far_edge) if load.flexible and load.pressure else ()
-            if any(x > 0 and _is_bare_sand(problem, load, x) for x in edges):
-                found.append(
-                    f"load {number} is a flexible strip on cohesionless ground with no surcharge "
-                    "beside it, so its edge punches in and the problem has no true solution"
-                )
-        elif load.type == "line" and load.force:
-            found.append(
+        is_line = load.type == "line" and (load.force or load.horizontal)
+        if is_line and not on_a_footing(problem, load.distance):
+            found[number] = (
                 f"load {number} is a line load, which has no width to bear on, so it punches in "
                 "and the problem has no true solution"
             )
-    return found
-
-
-def _is_bare_sand(problem: Problem, strip: StripLoad, x: float) -> bool:
-    beside = x + (1e-9 if x == strip.far_edge else -1e-9) * problem.wall.height
-    covered = any(
-        other.pressure and other.distance <= beside <= other.far_edge for other in problem.strips
-    )
-    cohesion = surface_band(problem, x).layer.cohesion
-    return not (covered or cohesion or problem.surcharge or strip.taper)
+    return [found[number] for number in sorted(found)]
 
 
 def _sliding_slopes(problem: Problem) -> list[str]:
     found = []
     for (x0, y0), (x1, y1) in pairwise(problem.ground.points):
         band = surface_band(problem, (x0 + x1) / 2)
-        if band.layer.cohesion or not band.unit_weight:
+        if band.layer.cohesion or band.layer.cohesion_gradient or not band.unit_weight:
             continue
         slope = math.degrees(math.atan2(y1 - y0, x1 - x0))
         limit = _slope_limit(problem, band, slope)

@@ -15,7 +15,7 @@ _NONE = (0.0, 0.0)
 
 def load_edges(problem: Problem) -> list[float]:
     """Every x at which a load starts, ends or bends."""
-    rear = problem.rear.distance if problem.rear else math.inf
+    rear = problem.fill_width
     found = []
     for load in problem.load:
         if isinstance(load, LineLoad):
@@ -66,7 +66,7 @@ class SurfaceLoads:
 
     def __init__(self, problem: Problem, width: float) -> None:
         self._problem, self._ground = problem, problem.ground.profile
-        self._rear = problem.rear.distance if problem.rear else math.inf
+        self._rear = problem.fill_width
         self._spread = [load for load in problem.load if not isinstance(load, LineLoad)]
         inner = (*(x for x, _ in problem.ground.points), *load_edges(problem))
         self.nodes = distinct(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 import shapely
 from pydantic import BeforeValidator, Field, model_validator
@@ -151,6 +151,26 @@ class Problem(Site, SparseTable):
         if self.wall.points and not self.section.points:
             raise InputError("section.points is missing; a bent back face needs the whole outline")
         return self.section.polygon(self.wall.heel)
+
+    @property
+    def fill_width(self) -> float:
+        """The distance to the `rear` face; infinity if there is none."""
+        return self.rear.distance if self.rear else math.inf
+
+    @property
+    def foundation_soil(self) -> Layer:
+        """The layer at the level of the base, with whatever `foundation` changes in it."""
+        layer = self.layer[self.band_at(self.wall.height * (1 + 1e-9)).layer_index]
+        replaced: dict[str, dict[str, Any]] = {
+            "unit_weight": {"saturated_unit_weight": None},
+            "friction_angle": {"dilation_angle": None},
+            "cohesion": {"cohesion_gradient": 0.0},
+        }
+        changes: dict[str, Any] = {}
+        for key, related in replaced.items():
+            if (value := getattr(self.foundation, key, None)) is not None:
+                changes.update(related, **{key: value})
+        return layer.model_copy(update=changes) if changes else layer
 
     @property
     def front_depth(self) -> float:

@@ -8,6 +8,7 @@ import shapely
 
 from limitkit.builders._loads import StripLoad
 from limitkit.builders._schema import KeyedError, impossible
+from limitkit.builders._seating import seating
 
 if TYPE_CHECKING:
     from limitkit.builders._wall import Problem
@@ -19,6 +20,7 @@ def check_wall(problem: "Problem") -> None:
     _wall_is_no_rougher_than_the_soil(problem)
     _unhelpful_shear_has_one_direction(problem)
     _ground_clears_the_wall(problem)
+    _section_sits_in_the_ground(problem)
     _footings_have_room(problem)
     _fill_ends_at_the_rear_face(problem)
     _water_has_a_place(problem)
@@ -107,6 +109,43 @@ def _ground_clears_the_wall(problem: "Problem") -> None:
                 if wall.points:
                     raise KeyedError("wall.points", f": {why}")
                 raise impossible("wall.batter", wall.batter, why)
+
+
+def _section_sits_in_the_ground(problem: "Problem") -> None:
+    if not (problem.whole and problem.section):
+        return
+    seat, outline = seating(problem), problem.outline
+    reach = outline.bounds[2] + problem.wall.height
+    ground = shapely.LineString(problem.ground.profile.between(2e-3 * problem.wall.height, reach))
+    if ground.intersects(outline):
+        x, y = shapely.get_coordinates(ground & outline)[0]
+        raise KeyedError(
+            "section", f": it meets the ground behind the wall at [{x:.4g}, {y:.4g}]; bury its back"
+        )
+    if seat.base[0][0] <= seat.base[-1][0]:
+        raise KeyedError("section.points", ": the wall needs a base to stand on")
+    given, soil = problem.foundation, problem.foundation_soil
+    if not given:
+        return
+    if not (soil.friction_angle or soil.cohesion or soil.cohesion_gradient):
+        raise KeyedError("foundation", ": its soil needs a friction angle or a cohesion above 0")
+    if problem.water_table and soil.wet_unit_weight < problem.water_unit_weight:
+        raise impossible(
+            "foundation.unit_weight",
+            soil.wet_unit_weight,
+            f"is a total weight, so must be at least the water's, {problem.water_unit_weight:g}",
+        )
+    for key, value, limit in (
+        ("base_friction_angle", given.base_friction_angle or 0.0, soil.friction_angle),
+        (
+            "base_adhesion",
+            given.base_adhesion,
+            math.inf if soil.cohesion_gradient else soil.cohesion,
+        ),
+    ):
+        if value > limit:
+            why = f"must be from 0 to that of the soil under the base, {limit:g}"
+            raise impossible(f"foundation.{key}", value, why)
 
 
 def _footings_have_room(problem: "Problem") -> None:
