@@ -1,60 +1,59 @@
-"""Rigid blocks with their velocities, and the hodograph."""
+"""A mechanism's blocks, slip lines, centres of rotation and velocities, to scale."""
 
 import math
 from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import LineCollection
+from matplotlib.patches import Patch
 
 from limitkit._types import Point
-from limitkit.output._drawing import FONT_SIZE, INK, SLIP, View, add_to_key, arrow, symbol
-from limitkit.results._blocks import BlockSolution, MovingBlock, MovingBody
+from limitkit.output._drawing import (
+    FONT_SIZE,
+    INK,
+    SLIP,
+    View,
+    add_to_key,
+    arrow,
+    fill,
+    stroke,
+    symbol,
+)
+from limitkit.output._framing import in_model
+from limitkit.output._hodograph import FEW, block_colours, moving_blocks, usual_speed
+from limitkit.results._blocks import BlockSolution, MovingBlock
 
-_FEW = 16  # with more blocks than this none is numbered, and colours tell speeds
 _CENTRE: dict[str, Any] = {"markerfacecolor": "white", "markeredgewidth": 1.0, "ms": 7}
-
-Colour = tuple[float, float, float, float]
-
-
-def _speed(body: MovingBody, points: tuple[Point, ...]) -> float:
-    return max(math.hypot(*body.velocity_at(point)) for point in points)
+_SHEARED: dict[str, Any] = {"facecolor": "none", "edgecolor": "#b2182b70", "hatch": "xx", "lw": 0}
 
 
-def _moving(solution: BlockSolution) -> dict[int, MovingBlock]:
-    """The blocks that move, by their numbers."""
-    speeds = [_speed(block, block.outline) for block in solution.blocks]
-    least = 1e-7 * max(speeds, default=0.0)
-    return {index: block for index, block in enumerate(solution.blocks) if speeds[index] > least}
+def _in_model(solution: BlockSolution, origin: Point) -> BlockSolution:
+    """The solution moved from the user's coordinates to the model's."""
+    if not any(origin):
+        return solution
 
+    def moved(value: Any, key: str = "") -> Any:
+        if isinstance(value, dict):
+            return {name: moved(item, name) for name, item in value.items()}
+        if not isinstance(value, tuple) or not value:
+            return value
+        if not isinstance(value[0], float):
+            return [moved(item, key) for item in value]
+        return value if key in ("velocity", "beyond") else in_model([value], origin)[0]
 
-def _usual_speed(blocks: list[MovingBlock]) -> float:
-    """That which only a twentieth of the moving soil exceeds; a sliver may go far faster."""
-    speeds = [_speed(block, block.outline) for block in blocks]
-    areas = [block.polygon.area for block in blocks]
-    return float(np.quantile(speeds, 0.95, weights=areas, method="inverted_cdf"))
-
-
-def _colours(blocks: dict[int, MovingBlock]) -> dict[int, Colour]:
-    if len(blocks) <= _FEW:
-        shares = np.linspace(0, 1, len(blocks))
-    else:
-        usual = _usual_speed(list(blocks.values()))
-        shares = np.array([math.hypot(*block.velocity) / usual for block in blocks.values()])
-    shades = colormaps["viridis"](0.45 + 0.5 * np.minimum(shares, 1))
-    return dict(zip(blocks, map(tuple, shades), strict=True))
+    return BlockSolution.model_validate(moved(solution.model_dump()))
 
 
 def centres_of_rotation(solution: BlockSolution) -> list[tuple[Point, shapely.Geometry]]:
     """The few points about which much of the soil turns, each with the soil that does."""
-    blocks = list(_moving(solution).values())
+    blocks = list(moving_blocks(solution).values())
     whole = sum(block.polygon.area for block in blocks)
     groups: list[tuple[Point, list[shapely.Polygon]]] = []
     for block in blocks:
         (x, y), (u, v), spin = block.centre, block.velocity, block.spin
-        if abs(spin) * math.sqrt(whole) < 0.01 * math.hypot(u, v):
+        if block.shear or block.fan or abs(spin) * math.sqrt(whole) < 0.01 * math.hypot(u, v):
             continue
         centre = x - v / spin, y + u / spin
         near = (group for at, group in groups if math.dist(at, centre) < 0.01 * math.sqrt(whole))
@@ -68,9 +67,13 @@ def centres_of_rotation(solution: BlockSolution) -> list[tuple[Point, shapely.Ge
     ]
 
 
-def points_to_show(solution: BlockSolution) -> list[Point]:
-    """The moving soil's corners, and those centres of rotation that lie near enough."""
-    corners = [point for block in _moving(solution).values() for point in block.outline]
+def points_to_show(solution: BlockSolution, origin: Point = (0.0, 0.0)) -> list[Point]:
+    """The moving soil's corners, and those centres of rotation that lie near enough.
+
+    They are in the coordinates of the model, whose ``origin`` this is.
+    """
+    solution = _in_model(solution, origin)
+    corners = [point for block in moving_blocks(solution).values() for point in block.outline]
     if not corners:
         return []
     extent = shapely.MultiPoint(corners).envelope
@@ -85,31 +88,57 @@ def points_to_show(solution: BlockSolution) -> list[Point]:
 def draw_blocks(ax: Axes, solution: BlockSolution, view: View, origin: Point = (0.0, 0.0)) -> None:
     """The blocks, their slip lines, their centres of rotation and their velocities.
 
-    ``origin`` is the model's, for telling where a centre lies that is out of sight.
+    The solution is in the user's coordinates, and the drawing in the model's, with this ``origin``.
     """
-    blocks = _moving(solution)
+    solution = _in_model(solution, origin)
+    blocks = moving_blocks(solution)
     if not blocks:
         return
-    outlines = [block.outline for block in blocks.values()]
-    colours = list(_colours(blocks).values())
-    ax.add_collection(
-        PolyCollection(outlines, facecolors=colours, alpha=0.3, linewidths=0, zorder=1)
-    )
+    for index, colour in block_colours(blocks).items():
+        fill(ax, blocks[index].polygon, facecolor=colour, alpha=0.3, lw=0, zorder=1)
+    _draw_deformation(ax, list(blocks.values()))
+    _draw_hinges(ax, solution)
     _draw_slip_lines(ax, solution, blocks)
     _draw_centres(ax, solution, view, origin)
     _draw_velocities(ax, blocks, view)
 
 
+def _draw_deformation(ax: Axes, blocks: list[MovingBlock]) -> None:
+    for block in blocks:
+        if block.shear:
+            fill(ax, block.polygon, **_SHEARED, zorder=2)
+        if block.fan and block.pivot:
+            apex = complex(*block.pivot)
+            middle, arms = complex(*block.centre) - apex, np.array(block.outline) @ (1, 1j) - apex
+            turns = np.angle(arms[np.abs(arms) > 1e-9 * abs(middle)] / middle)
+            count = math.ceil(np.ptp(turns) / math.radians(9))
+            ways = np.exp(1j * np.linspace(turns.min(), turns.max(), count + 1)[1:-1])
+            ends = apex + ways * middle / abs(middle) * np.abs(arms).max()
+            rays = shapely.MultiLineString([(block.pivot, (end.real, end.imag)) for end in ends])
+            stroke(ax, rays & shapely.make_valid(block.polygon), color=SLIP, lw=0.3, zorder=2)
+    if any(block.shear for block in blocks):
+        add_to_key(ax, [(Patch(**_SHEARED), "soil that shears uniformly")])
+    if any(block.fan for block in blocks):
+        add_to_key(ax, [(symbol(colour=SLIP, lw=0.3), "rays of a shear fan")])
+
+
+def _draw_hinges(ax: Axes, solution: BlockSolution) -> None:
+    hinges = [hinge.point for body in solution.bodies for hinge in body.hinges if hinge.rotation]
+    if hinges:
+        ax.plot(*np.transpose(hinges), "o", color=SLIP, **_CENTRE, zorder=7)
+        add_to_key(ax, [(symbol("o", SLIP, **_CENTRE), "plastic hinge")])
+
+
 def _draw_slip_lines(ax: Axes, solution: BlockSolution, blocks: dict[int, MovingBlock]) -> None:
     """The outer surface is bold, and a line inside is the heavier for the larger jump."""
     structures, moving = {body.name for body in solution.bodies}, {b.name for b in blocks.values()}
-    usual = _usual_speed(list(blocks.values()))
+    usual = usual_speed(list(blocks.values()))
     lines, widths, styles = [], [], []
     for piece in solution.interfaces:
         jump, sides = math.hypot(piece.slip, piece.opening) / usual, set(piece.between)
-        if sides & structures or not sides & moving or (jump < 1e-6 and len(blocks) > _FEW):
+        if sides & structures or not sides & moving or (jump < 1e-6 and len(blocks) > FEW):
             continue
-        inner = min(0.25 + 1.5 * math.sqrt(jump), 1.0) * (1 if len(blocks) <= _FEW else 0.7)
+        inner = min(0.25 + 1.5 * math.sqrt(jump), 1.0) * (1 if len(blocks) <= FEW else 0.7)
         lines.append((piece.start, piece.end))
         widths.append(inner if sides <= moving else 1.5)
         styles.append(":" if piece.crack else "-")
@@ -136,11 +165,11 @@ def _draw_centres(ax: Axes, solution: BlockSolution, view: View, origin: Point) 
 
 def _draw_velocities(ax: Axes, blocks: dict[int, MovingBlock], view: View) -> None:
     """Each arrow, with the number at its tail, is drawn only where it is clear of the others."""
-    numbered = 1 < len(blocks) <= _FEW
-    scale = 0.09 * view.size / _usual_speed(list(blocks.values()))
+    numbered = 1 < len(blocks) <= FEW
+    scale = 0.09 * view.size / usual_speed(list(blocks.values()))
     places: list[tuple[Point, MovingBlock, str]] = []
     largest_first = sorted(blocks.items(), key=lambda item: -item[1].polygon.area)
-    for index, block in largest_first if len(blocks) <= _FEW else ():
+    for index, block in largest_first if len(blocks) <= FEW else ():
         circle = shapely.maximum_inscribed_circle(shapely.make_valid(block.polygon).buffer(0))
         if circle.length > 0.008 * view.size:
             x, y = shapely.get_coordinates(circle)[0]
@@ -148,7 +177,9 @@ def _draw_velocities(ax: Axes, blocks: dict[int, MovingBlock], view: View) -> No
     step = 0.1 * view.size
     grid = np.mgrid[view.left : view.right : step, view.bottom : view.top : step].reshape(2, -1)
     for _, block in largest_first:
-        if block.spin or len(blocks) > _FEW:  # one arrow cannot show a rotation
+        if (
+            block.spin or block.shear or block.fan or len(blocks) > FEW
+        ):  # one arrow cannot show a rotation
             inside = grid[:, shapely.contains_xy(block.polygon, *grid)]
             places += [((x, y), block, "") for x, y in inside.T]
     if not places:
@@ -172,75 +203,3 @@ def _draw_velocities(ax: Axes, blocks: dict[int, MovingBlock], view: View) -> No
 def _number(ax: Axes, point: Point, text: str) -> None:
     ring = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "edgecolor": INK, "lw": 0.5}
     ax.text(*point, text, ha="center", va="center", fontsize=FONT_SIZE - 1.5, bbox=ring, zorder=7)
-
-
-def draw_hodograph(ax: Axes, solution: BlockSolution) -> None:
-    """Every body's velocity from one pole, joined by the jumps between neighbours.
-
-    A block that turns has a velocity for each of its points, which fill an image of it.
-    """
-    blocks = _moving(solution)
-    colours, few = _colours(blocks) if blocks else {}, len(blocks) <= _FEW
-    bodies: dict[str, MovingBody] = {b.name: b for b in (*blocks.values(), *solution.bodies)}
-    jumps = [
-        [bodies[name].velocity_at(piece.start) for name in piece.between]
-        for piece in solution.interfaces
-        if all(name in bodies for name in piece.between)
-    ]
-    dashes, width = ("--", 0.8) if few else ("-", 0.4)
-    ax.add_collection(LineCollection(jumps, colors=SLIP, linewidths=width, linestyles=dashes))
-    tips: list[tuple[str, Point]] = []
-    shown = [(0.0, 0.0)]
-    for body in solution.bodies:
-        contact = [
-            point
-            for piece in solution.interfaces
-            if body.name in piece.between
-            for point in (piece.start, piece.end)
-        ]
-        tip = max(map(body.velocity_at, contact or [body.centre]), key=lambda v: math.hypot(*v))
-        if math.hypot(*tip) > 1e-9 and len(tips) < 3:
-            arrow(ax, (0, 0), tip, INK, width=1.2)
-            tips.append((body.name, tip))
-            shown.append(tip)
-    limit = 2.5 * _usual_speed(list(blocks.values())) if not few else math.inf
-    for index, block in blocks.items():
-        image = [block.velocity_at(point) for point in block.outline]
-        shown += [velocity for velocity in image if math.hypot(*velocity) < limit]
-        if block.spin:
-            ax.fill(*zip(*image, strict=True), color=colours[index], alpha=0.3, lw=0)
-        ray = zip((0, 0), block.velocity, strict=True)
-        ax.plot(*ray, color=colours[index], lw=1.1 if few else 0.25, zorder=1)
-        ax.plot(*block.velocity, "o", color=colours[index], ms=2.5 if few else 1.8)
-        tips += [(str(index), block.velocity)] * (few and len(blocks) > 1)
-    ax.plot(0, 0, "o", color=INK, ms=3)
-    low, high = np.min(shown, axis=0), np.max(shown, axis=0)
-    extent = float(np.max(high - low)) or 1.0
-    _label_tips(ax, tips, extent)
-    half = np.maximum((high - low) / 2, 0.2 * extent) + 0.17 * extent
-    (left, bottom), (right, top) = (low + high) / 2 - half, (low + high) / 2 + half
-    ax.set(xlim=(left, right), ylim=(bottom, top), xticks=[], yticks=[])
-    ax.set_aspect("equal", anchor="NW")
-    ax.spines[:].set_color("#cccccc")
-    ax.set_xlabel("hodograph (red: jumps)", fontsize=FONT_SIZE)
-
-
-def _label_tips(ax: Axes, tips: list[tuple[str, Point]], extent: float) -> None:
-    labelled: list[Point] = []
-    for text, tip in tips:
-        if any(math.dist(tip, other) < 0.1 * extent for other in labelled):
-            continue
-        labelled.append(tip)
-        x, y = np.array(tip) * 7 / (math.hypot(*tip) or 1.0)
-        if not text.isdigit():
-            x, y = 0, 8 if tip[0] < 0 and abs(y) < 3 else math.copysign(9, y or -1)
-        ax.annotate(
-            text,
-            tip,
-            (x, y),
-            textcoords="offset points",
-            ha="center",
-            va="center",
-            fontsize=FONT_SIZE - 1,
-            parse_math=False,
-        )

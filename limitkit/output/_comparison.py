@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from limitkit._units import UNITS
 from limitkit.output._drawing import FONT_SIZE, INK, SLIP, WATER, legend_beside, set_title, tidy
 from limitkit.output._figure import new_axes
-from limitkit.output._framing import drawn_model, frame
+from limitkit.output._framing import drawn_model, frame, in_model
 from limitkit.output._pressure import water_pressure
 from limitkit.output._scene import draw_scene
 from limitkit.results._wording import figure, percent, printable, quantity_unit, total_name
@@ -62,14 +62,12 @@ def plot_pressures(comparison: Comparison, ax: Axes | None) -> Axes:
 def plot_surfaces(comparison: Comparison, ax: Axes | None) -> Axes:
     """The outer slip surfaces, to scale."""
     ax, problem = ax or new_axes(), comparison.problem
-    draw_scene(
-        ax,
-        problem,
-        frame(problem, [p for entry in comparison.results for p in entry.result.surface]),
-    )
-    for index, entry in enumerate(comparison.results):
-        if entry.result.surface:
-            ax.plot(*zip(*entry.result.surface, strict=True), **_style(index, entry.method))
+    origin = drawn_model(problem).origin
+    surfaces = [in_model(entry.result.surface, origin) for entry in comparison.results]
+    draw_scene(ax, problem, frame(problem, [point for surface in surfaces for point in surface]))
+    for index, (entry, surface) in enumerate(zip(comparison.results, surfaces, strict=True)):
+        if surface:
+            ax.plot(*zip(*surface, strict=True), **_style(index, entry.method))
     _legend(ax, "no method gives a slip surface for this problem")
     set_title(ax, problem.title, "Slip surfaces")
     return ax

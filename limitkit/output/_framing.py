@@ -21,6 +21,11 @@ def drawn_model(problem: AnyProblem) -> Model:
     return Problem._parse(site | {"wall": {"height": site.pop("shaft")["depth"]}}).model()
 
 
+def in_model(points: Iterable[Point], origin: Point) -> list[Point]:
+    """A result's points, which are in the user's coordinates, in those of the model."""
+    return [(x - origin[0], y - origin[1]) for x, y in points]
+
+
 def frame(problem: AnyProblem, points: Iterable[Point] = ()) -> View:
     """A view that holds ``points``, and all of a section or the near part of endless ground.
 

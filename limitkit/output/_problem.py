@@ -9,18 +9,10 @@ from limitkit._files import PathLike
 from limitkit.builders._reading import AnyProblem, ProblemSource, load_problem
 from limitkit.builders._wall import Problem
 from limitkit.model import Model
+from limitkit.output._drawing import SLIP, View, add_to_key, arrow, set_title, symbol
 from limitkit.output._figure import new_axes, save_drawing
-from limitkit.output._scene import (
-    SLIP,
-    View,
-    add_to_key,
-    arrow,
-    draw_scene,
-    drawn_model,
-    frame,
-    set_title,
-    symbol,
-)
+from limitkit.output._framing import drawn_model, frame
+from limitkit.output._scene import draw_scene
 from limitkit.results._wording import quantity_name
 
 

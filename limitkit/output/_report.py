@@ -33,7 +33,7 @@ from limitkit.verification._verify import verify
 
 Drawing = Callable[[Axes], object]
 
-_FOR_THE_PAGE = 4.0  # seconds kept back from the time limit for the drawings, up to a third of it
+_AFTERWARD = 2.0  # seconds kept back to check and draw the bracket, up to a quarter of the limit
 
 
 def report(
@@ -63,30 +63,52 @@ def report(
     """
     loaded = load_problem(problem)
     require_limits(gap, time_limit)
-    seconds = time_limit - min(_FOR_THE_PAGE, time_limit / 3)
-    found, stability, missing = None, None, {"bracket": "It was not asked for."}
+    seconds = time_limit - min(_AFTERWARD, time_limit / 4)
+    missing = {"bracket": "it was not asked for"}
     with deadline.time_limit(seconds):
-        if isinstance(loaded, Problem) and loaded.section:
-            try:
-                with deadline.time_limit(seconds / 4):
-                    stability = check(loaded)
-            except LimitkitError as error:
-                if error.status == "invalid":
-                    raise
-                missing["stability"] = str(error)
-        answers = run_methods(loaded, extra, seconds * (METHODS_SHARE if bracket else 1.0))
-        try:
-            if bracket:
-                found = bracket_in_time(loaded, gap, progress)
-        except LimitkitError as error:
-            fails = isinstance(error, NoFiniteAnswerError) and has_true_value(well_posed(loaded)[0])
-            if fails or error.status == "invalid":
-                raise
-            missing["bracket"] = str(error)
-    write_whole(out, _page(score(answers, found), stability, missing))
+        with deadline.time_limit(seconds / 4):
+            stability = _checked(loaded, missing)
+        answers = run_methods(loaded, extra, seconds * (METHODS_SHARE if bracket else 0.8))
+        # Whatever can be drawn now is, so that the bracket has just the time that is left.
+        parts = {
+            "drawing": _picture(partial(draw_problem, loaded)),
+            "stability": stability and _stability_part(stability),
+            "figures": [(name, _picture(draw)) for name, draw in _figures(score(answers, None))],
+        }
+        found = _bracketed(loaded, gap, progress, missing) if bracket else None
+    write_whole(out, _page(score(answers, found), stability, parts | {"missing": missing}))
 
 
-def _page(comparison: Comparison, stability: Stability | None, missing: dict[str, str]) -> str:
+def _checked(problem: AnyProblem, missing: dict[str, str]) -> Stability | None:
+    if not isinstance(problem, Problem) or not problem.section:
+        return None
+    try:
+        return check(problem)
+    except LimitkitError as error:
+        if error.status == "invalid":
+            raise
+        missing["stability"] = str(error)
+        return None
+
+
+def _bracketed(
+    problem: AnyProblem,
+    gap: float,
+    progress: Callable[[BracketStep], object] | None,
+    missing: dict[str, str],
+) -> Bracket | None:
+    """Ground that really fails gets no report; for any other want of a bracket it says why."""
+    try:
+        return bracket_in_time(problem, gap, progress)
+    except LimitkitError as error:
+        fails = isinstance(error, NoFiniteAnswerError) and has_true_value(well_posed(problem)[0])
+        if fails or error.status == "invalid":
+            raise
+        missing["bracket"] = str(error)
+        return None
+
+
+def _page(comparison: Comparison, stability: Stability | None, parts: dict[str, Any]) -> str:
     problem, bracket, best = comparison.problem, comparison.bracket, comparison.best_entry
     notes = {
         heading: lines
@@ -110,16 +132,14 @@ def _page(comparison: Comparison, stability: Stability | None, missing: dict[str
         subject=_subject(problem),
         quantity=problem.quantity,
         inputs=list(_inputs(problem.to_dict(), problem.units)),
-        drawing=_picture(partial(draw_problem, problem)),
         best=best and {"rows": result_rows(best.result)[:3], "guarantee": best.result.guarantee},
         changes=comparison.changes,
         table=Markup(tables.html_table(*comparison.table())) if comparison.results else "",
         notes=notes,
         bracket=bracket and _bracket_part(bracket),
-        stability=stability and _stability_part(stability),
-        missing=missing,
-        figures=[(caption, _picture(draw)) for caption, draw in _figures(comparison)],
+        answers=len(comparison.results) > 1 and _picture(comparison.plot_values),
         warnings=warnings,
+        **parts,
     )
 
 
@@ -140,8 +160,6 @@ def _figures(comparison: Comparison) -> Iterator[tuple[str, Drawing]]:
         yield f"The critical answer of {shown.method}", shown.plot
     if any(result.pressure for result in results):
         yield "The methods' pressure diagrams", comparison.plot
-    elif len(results) > 1:
-        yield "The methods' answers", comparison.plot_values
     if sum(bool(result.surface) for result in results) > bool(shown):
         yield "The methods' slip surfaces", comparison.plot_surfaces
 
@@ -155,6 +173,7 @@ def _bracket_part(bracket: Bracket) -> dict[str, Any]:
         "rows": [*rows, ("independent check", outcome)],
         "ends": rows[:2],
         "verdict": verdict,
+        "both": bool(bracket.stress_field),
         "picture": _picture(bracket.plot, "png"),
     }
 

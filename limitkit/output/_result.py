@@ -5,21 +5,13 @@ from matplotlib.axes import Axes
 
 from limitkit._units import UNITS
 from limitkit.model import Model
-from limitkit.output._blocks import draw_blocks, draw_hodograph, points_to_show
+from limitkit.output._blocks import draw_blocks, points_to_show
+from limitkit.output._drawing import SLIP, Labels, View, add_to_key, arrow, set_title, symbol
 from limitkit.output._figure import new_axes, side_panel
+from limitkit.output._framing import drawn_model, frame, in_model
+from limitkit.output._hodograph import draw_hodograph
 from limitkit.output._pressure import draw_pressure, water_pressure
-from limitkit.output._scene import (
-    SLIP,
-    Labels,
-    View,
-    add_to_key,
-    arrow,
-    draw_scene,
-    drawn_model,
-    frame,
-    set_title,
-    symbol,
-)
+from limitkit.output._scene import draw_scene
 from limitkit.results._result import Result
 from limitkit.results._text import result_name
 from limitkit.results._wording import figure, headline
@@ -30,10 +22,10 @@ def plot_result(result: Result, ax: Axes | None) -> Axes:
     ax, problem = ax or new_axes(), result.problem
     model = drawn_model(problem)
     planar = result.slices.planar_surface if result.slices else ()
-    moving = points_to_show(result.mechanism) if result.mechanism else []
-    view = frame(
-        problem, [*result.surface, *planar, *moving] or [model.surface[0]] * bool(result.thrust)
-    )
+    moving = points_to_show(result.mechanism, model.origin) if result.mechanism else []
+    surface = in_model(result.surface, model.origin)
+    points = [*surface, *planar, *moving]
+    view = frame(problem, points or [model.surface[0]] * bool(result.thrust))
     labels = draw_scene(ax, problem, view)
     if result.mechanism and moving:
         draw_blocks(ax, result.mechanism, view, model.origin)
@@ -45,8 +37,8 @@ def plot_result(result: Result, ax: Axes | None) -> Axes:
 
         draw_slices(ax, side_panel(ax), result, view)
     else:
-        if result.surface:
-            ax.plot(*zip(*result.surface, strict=True), color=SLIP, lw=1.5, zorder=5)
+        if surface:
+            ax.plot(*zip(*surface, strict=True), color=SLIP, lw=1.5, zorder=5)
         if result.pressure:
             draw_pressure(
                 side_panel(ax), result.pressure, view, result.units, water_pressure(model)

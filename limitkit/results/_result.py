@@ -141,16 +141,17 @@ class Result(Drawable, WithTotals):
 
     @property
     def outcrops(self) -> tuple[Point, ...]:
-        """Those ends of the slip surface that lie on the ground, in the problem's coordinates."""
+        """Those ends of the slip surface that lie on the ground."""
         if not self.surface or not hasattr(self.problem, "model"):
             return ()
         model = self.problem.model()
         free = [(piece.start, piece.end) for piece in model.boundaries if piece.kind == "free"]
         ground = shapely.MultiLineString([*free, model.surface])
         return tuple(
-            (x + model.origin[0], y + model.origin[1])
+            (x, y)
             for x, y in sorted({self.surface[0], self.surface[-1]})
-            if ground.distance(shapely.Point(x, y)) < 1e-4 * model.length
+            if ground.distance(shapely.Point(np.subtract((x, y), model.origin)))
+            < 1e-4 * model.length
         )
 
     @property
