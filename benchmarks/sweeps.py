@@ -20,7 +20,7 @@ def command(*arguments):
 
 
 def report():
-    grid = "--vary", "load.distance=1:8:20", "--vary", "load.pressure=50:300:10"
+    grid = "--vary", "load.distance=1:8:20", "--vary", "load.pressure=50:300:5"
     with tempfile.TemporaryDirectory() as folder:
         sweep = partial(
             command, "sweep", "strip-footing-behind-wall", *grid, "--method", "multiblock"
@@ -33,15 +33,15 @@ def report():
         small, large = (
             peak_memory(MEMORY.format(rows=rows, folder=folder))[0] for rows in (20, 200)
         )
-    noise = "; anything above 2 is timing noise" * (one > 2 * two)
+    noise = " (anything above 2 is timing noise)" * (one > 2 * two)
     helping = best_time(partial(command, "--help"))[0]
     solving = best_time(partial(command, "solve", "strip-footing-behind-wall"))[0]
     return (
-        f"## Sweeps and start-up\n\nA 200-case multi-block sweep takes {one:.0f} s on one worker "
-        f"and {two:.0f} s on two, start-up included: **{one / two:.2f} times** faster (target "
-        f"1.7{noise}). The sweep's own process peaks at {small:.0f} MB for 2,000 cases and "
+        f"## Sweeps and start-up\n\nA 100-case multi-block sweep takes {one:.0f} s on one worker "
+        f"and {two:.0f} s on two, start-up included: **{one / two:.2f} times** faster"
+        f"{noise}. The sweep's own process peaks at {small:.0f} MB for 2,000 cases and "
         f"{large:.0f} MB for 20,000.\n\n`limitkit --help` takes {helping:.2f} s, and "
-        f"`limitkit solve strip-footing-behind-wall` {solving:.1f} s, most of it imports."
+        f"`limitkit solve strip-footing-behind-wall` {solving:.1f} s, imports included."
     )
 
 

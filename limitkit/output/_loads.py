@@ -2,17 +2,19 @@
 
 import cmath
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.patches import Patch
 
 from limitkit._types import Point
 from limitkit._units import Units
-from limitkit.model import Model
-from limitkit.output._drawing import INK, LIVE, Labels, View, arrow, symbol
+from limitkit.model import Body, Model
+from limitkit.output._drawing import CONCRETE, INK, LIVE, Labels, View, arrow, symbol
 
 
 class _Spread(NamedTuple):
@@ -34,18 +36,35 @@ def draw_loads(
 ) -> list[tuple[Artist, str]]:
     """Draw the loads on the soil, and on the bodies with these ``shapes``; return their key."""
     forces = [(load.point, load.force, False) for load in model.point_loads]
-    forces += [(load.point, load.live_force, True) for load in model.point_loads]
+    if model.seek == "load-factor":
+        forces += [(load.point, load.live_force, True) for load in model.point_loads]
     for point, force, live in forces:
         if any(force) and view.holds(point):
             text = _size(complex(*force), units.force)
             _draw_force(ax, point, complex(*force), text, view, labels, live=live)
+    entries: list[tuple[Artist, str]] = []
     for index, shape in shapes.items():
-        _draw_body_loads(ax, index, shape, model, view, labels, units)
+        body = model.bodies[index]
+        if any(body.force) and (
+            body.motion or body.spread_loads or _is_the_structure(model, index)
+        ):
+            text = " ".join(_size(complex(*body.force), units.force).split())
+            own = f"{body.name}: {text} (weight, loads and water)"
+            entries += [(Patch(facecolor=CONCRETE, edgecolor=INK), own)] * (not body.thin)
+            body = replace(body, force=(0.0, 0.0))
+        _draw_body_loads(ax, body, index, shape, model, view, labels, units)
     spreads = _spread_loads(model)
     largest = max((max(abs(one.first), abs(one.last)) for one in spreads), default=0.0)
     for spread in sorted(spreads, key=lambda one: -abs(one.first + one.last)):
         _draw_spread(ax, spread, largest, view, labels, units.pressure)
-    return _key(model, any(one.live for one in spreads) or any(any(f) and x for _, f, x in forces))
+    return entries + _key(
+        model, any(one.live for one in spreads) or any(any(f) and x for _, f, x in forces)
+    )
+
+
+def _is_the_structure(model: Model, index: int) -> bool:
+    """A wall in endless ground: an arrow for its own weight would read as a load on it."""
+    return index == 0 and model.least_window is not None
 
 
 def _key(model: Model, any_live: bool) -> list[tuple[Artist, str]]:
@@ -77,7 +96,7 @@ def _spread_loads(model: Model) -> list[_Spread]:
         line = [complex(x, model.surface_level(x)) for x in xs]
         traction = complex(*pressure.traction)
         found.append(_Spread(line, traction, traction, False))
-    for live in (False, True):
+    for live in (False, True) if model.seek == "load-factor" else (False,):
         for piece in model.boundaries:
             first, last = piece.live_traction if live else piece.traction
             line = [complex(*piece.start), complex(*piece.end)]
@@ -164,6 +183,7 @@ def _draw_spread(
 
 def _draw_body_loads(
     ax: Axes,
+    body: Body,
     index: int,
     shape: shapely.Geometry,
     model: Model,
@@ -172,8 +192,7 @@ def _draw_body_loads(
     units: Units,
 ) -> None:
     """Each resultant, weight included, where its line of action enters the body."""
-    body = model.bodies[index]
-    if shapely.is_empty(shape) or body.spread_loads:
+    if shapely.is_empty(shape):
         return
     seats = [piece for piece in model.boundaries if piece.body == index and not body.outline]
     width = sum(abs(piece.end[0] - piece.start[0]) for piece in seats)

@@ -1,19 +1,24 @@
 """The drawing of a problem before anything is solved."""
 
 import math
+from typing import Any
 
 import shapely
 from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+from shapely.ops import nearest_points
 
 from limitkit._files import PathLike
 from limitkit.builders._reading import AnyProblem, ProblemSource, load_problem
 from limitkit.builders._wall import Problem
 from limitkit.model import Model
-from limitkit.output._drawing import SLIP, View, add_to_key, arrow, set_title, symbol
+from limitkit.output._drawing import SLIP, View, add_to_key, arrow, fill, set_title, symbol
 from limitkit.output._figure import new_axes, save_drawing
 from limitkit.output._framing import drawn_model, frame
 from limitkit.output._scene import draw_scene
 from limitkit.results._wording import quantity_name
+
+_CRACKED: dict[str, Any] = {"facecolor": "none", "edgecolor": "#a39674", "hatch": "||", "lw": 0}
 
 
 def draw(problem: ProblemSource, ax: Axes | None = None, *, out: PathLike | None = None) -> Axes:
@@ -59,6 +64,7 @@ def draw_problem(problem: AnyProblem, ax: Axes) -> None:
             min(left, view.left), max(right, view.right), min(bottom, view.bottom), view.top
         )
     draw_scene(ax, problem, view, section=section)
+    _draw_cracks(ax, model, view)
     if not section:
         _draw_motion(ax, model, view)
 
@@ -70,14 +76,24 @@ def _own_section(problem: AnyProblem) -> shapely.Polygon | None:
     return None
 
 
+def _draw_cracks(ax: Axes, model: Model, view: View) -> None:
+    cracked = [region for region in model.regions if region.cracked]
+    for region in cracked:
+        fill(ax, region.polygon & view.box, **_CRACKED, zorder=1)
+    if cracked:
+        wet = any(any(region.crack_strength.pore_pressure) for region in cracked)
+        add_to_key(ax, [(Patch(**_CRACKED), "cracked soil" + ", with water in it" * wet)])
+
+
 def _draw_motion(ax: Axes, model: Model, view: View) -> None:
     if not model.bodies or not model.bodies[0].motion:
         return
     body, (across, up, spin) = model.bodies[0], model.bodies[0].motion
-    corners = list(body.outline) or [
-        point for piece in model.boundaries if piece.body == 0 for point in (piece.start, piece.end)
-    ]
+    faces = [(piece.start, piece.end) for piece in model.boundaries if piece.body == 0]
+    corners = list(body.outline) or [point for face in faces for point in face]
     middle = shapely.MultiPoint(corners).envelope.centroid
+    if not body.outline:
+        middle = nearest_points(shapely.MultiLineString(faces), middle)[0]
     x, y = max(corners, key=lambda p: math.dist(p, body.centre)) if spin else (middle.x, middle.y)
     u, v = across - spin * (y - body.centre[1]), up + spin * (x - body.centre[0])
     scale = 0.14 * view.size / math.hypot(u, v)

@@ -140,15 +140,17 @@ def _describe_soil(model: Model, regions: list[Region], units: Units) -> str:
     if "φ" in name:
         return name
     gravity = 1 - model.shaking[1]
-    weights = {
-        "γ′" if any(stratum.water_pressure) else "γ": abs(
-            (stratum.body_force[1] + stratum.live_force[1]) / gravity
-        )
-        for stratum in reversed(strata)
-    }
-    words = [", ".join(f"{key} = {weights[key]:.4g}" for key in sorted(weights))]
-    words = [f"{words[0]} {units.unit_weight}", f"φ = {strength.friction_angle:.4g}°"]
-    if rise := math.hypot(*strength.cohesion_gradient):
+    weights: dict[str, list[float]] = {"γ": [], "γ′": []}
+    for stratum in strata:
+        weight = abs(stratum.body_force[1] + stratum.live_force[1]) / gravity
+        weights["γ′" if any(stratum.water_pressure) else "γ"].append(weight)
+    spans = [  # water that flows up or down makes one soil's buoyant weight vary
+        f"{key} = " + " to ".join(dict.fromkeys(f"{end(found):.4g}" for end in (min, max)))
+        for key, found in weights.items()
+        if found
+    ]
+    words = [f"{', '.join(spans)} {units.unit_weight}", f"φ = {strength.friction_angle:.4g}°"]
+    if rise := abs(strength.cohesion_gradient[1]):
         least = min(
             region.stratum.strength.cohesion_at(*shapely.get_coordinates(region.polygon).T).min()
             for region in regions
