@@ -1,36 +1,81 @@
 """``limitkit check``."""
 
-from typing import Annotated
+from enum import StrEnum
+from typing import Annotated, Any
 
 import typer
 
 from limitkit._cli import common
+from limitkit._cli.factors import Factors, design_values
+
+
+class WholeWall(StrEnum):
+    """How to answer a whole wall's ``seek``."""
+
+    BRACKET = "bracket"
+    MECHANISM = "mechanism"
+    NONE = "none"
 
 
 def check(
     file: common.File,
     method: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="For a gravity wall: the method that gives the thrust."),
+        typer.Option(
+            metavar="NAME",
+            help="What gives the thrust: any method, or bracket. Default: a stress field.",
+        ),
     ] = None,
     options: common.MethodOptions = None,
     virtual_back: Annotated[
         float,
         typer.Option(metavar="DEGREES", help="For a cantilever: the back's angle from vertical."),
     ] = 0.0,
+    overdig: Annotated[
+        float | None,
+        typer.Option(
+            metavar="DEPTH",
+            help="Soil in front that gives no resistance. Default: a tenth of the wall's height.",
+        ),
+    ] = None,
+    whole_wall: Annotated[
+        WholeWall,
+        typer.Option(case_sensitive=False, help="How to answer a seek in the file."),
+    ] = WholeWall.BRACKET,
+    gap: common.Gap = 0.02,
+    time_limit: common.TimeLimit = 120.0,
+    factors: Factors = None,
     settings: common.Settings = None,
     plot: common.Plot = None,
     save: common.Save = None,
     as_json: common.Json = False,
 ) -> None:
-    """Check a gravity, L-shaped or inverted-T wall for sliding and bearing."""
+    """Check a gravity or cantilever wall for sliding and bearing."""
     with common.reporting(as_json) as output:
         from limitkit.builders._keys import parse_assignments
         from limitkit.design._check import check_with
+        from limitkit.design._options import is_bracket
+        from limitkit.design._whole_wall import whole_wall_of
+        from limitkit.results._record import Drawable
 
         common.check_outputs(file, save, plots=[plot])
         problem = common.read_problem(file, settings)
-        stability = check_with(
-            problem, method, parse_assignments(options, "--option"), virtual_back
-        )
-        common.deliver(stability, output, plot=plot, save=save, as_json=as_json)
+        limits = {"gap": gap, "time_limit": time_limit}
+        chosen = (limits if is_bracket(method) else {}) | parse_assignments(options, "--option")
+        answer: Drawable
+        if factors:
+            answer = design_values(
+                problem,
+                factors,
+                "check",
+                method,
+                chosen,
+                virtual_back=virtual_back,
+                overdig=overdig,
+            )
+        else:
+            stability = check_with(problem, method, chosen, virtual_back, overdig=overdig)
+            source: Any = None if whole_wall is WholeWall.NONE else whole_wall.value
+            whole = whole_wall_of(stability.problem, source, **limits)
+            answer = stability.model_copy(update={"whole_wall": whole})
+        common.deliver(answer, output, plot=plot, save=save, as_json=as_json)

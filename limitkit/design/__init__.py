@@ -1,1 +1,1 @@
-"""Design checks of whole walls."""
+"""Design checks: whole walls, embedded walls and partial factors."""

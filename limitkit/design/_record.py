@@ -1,16 +1,17 @@
 """The result of a stability check."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import shapely
+from pydantic import computed_field, model_validator
 
-from limitkit._types import Kind, Point
+from limitkit._types import Kind, Point, Quantity
 from limitkit._units import UNITS
 from limitkit.builders._wall import Problem
-from limitkit.results._record import Drawable, Record
+from limitkit.results._record import Drawable, MaybeNone, Record
 from limitkit.results._result import Thrust
 from limitkit.results._text import layout_html, layout_text
-from limitkit.results._wording import figure
+from limitkit.results._wording import bound_figure, figure, parts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,7 +33,7 @@ class Force(Record):
 
 
 class BaseReaction(Record):
-    """The effective force on the base. ``eccentricity`` is from its middle, toward the toe."""
+    """The effective force across and along the base, at an ``eccentricity`` toward the toe."""
 
     normal: float
     shear: float
@@ -42,7 +43,7 @@ class BaseReaction(Record):
 
 
 class SafetyFactors(Record):
-    """Resistance over action, with no partial factors. None where nothing drives that failure."""
+    """Resistance over action. None where nothing drives that failure."""
 
     sliding: float | None
     bearing: float | None
@@ -53,7 +54,8 @@ class VirtualBack(Record):
     """The plane that takes a cantilever wall's thrust, and the condition on its heel.
 
     Angles are in degrees: ``angle`` and ``characteristic_angle`` from vertical, leaning toward the
-    stem, and the thrust's ``inclination`` from the plane's normal.
+    stem, and the thrust's ``inclination`` from the plane's normal. ``least_heel`` is the x that
+    the ``heel`` must reach for the slip plane from the slab's top to clear the stem.
     """
 
     angle: float
@@ -64,23 +66,99 @@ class VirtualBack(Record):
     least_heel: float
 
 
+class WholeWall(Record):
+    """The wall, its backfill and its foundation, failing together as limit analysis finds.
+
+    Attributes:
+        quantity: The strength factor, or the critical acceleration.
+        method: What gave it.
+        low: The safe end, a lower bound; None for a mechanism alone.
+        high: An upper bound. Both are None if there was no answer, and ``warnings`` say why.
+        mode: How the wall fails; see `failure_mode`.
+        proved_for: The ground for which the safe end is proved.
+        warnings: Those of the analysis.
+    """
+
+    quantity: Quantity
+    method: str
+    low: float | None = None
+    high: float | None = None
+    mode: str | None = None
+    proved_for: str | None = None
+    warnings: tuple[str, ...] = ()
+
+    def _row(self) -> tuple[str, str]:
+        low = self.low is not None and bound_figure(self.low, up=False, digits=4)
+        high = self.high is not None and bound_figure(self.high, up=True, digits=4)
+        span = (
+            f"{low} to {high}" if low and high else f"at most {high}" if high else f"at least {low}"
+        )
+        name = "critical kh" if self.quantity == "acceleration" else "strength factor"
+        mode = f"; fails by {self.mode}" if self.mode else ""
+        return "whole wall", f"{name} {span} ({self.method}){mode}" if low or high else "no answer"
+
+
 class Stability(Drawable):
-    """The external stability of a wall. ``kind`` is that of its thrust."""
+    """The external stability of a wall.
+
+    Attributes:
+        method: What gave the thrust.
+        kind: The thrust's kind; ``"static"`` and ``"exact"`` are on the safe side.
+        basis: What its size, inclination and height rest on, in words.
+        wall_type: ``"gravity"`` if the thrust acts on the wall's own face, and ``"cantilever"``
+            if on a virtual back.
+        thrust: The soil's effective force there. `total_thrust` adds the water's.
+        water_thrust: The water's horizontal force there.
+        factors: Each for the arrangement of loads that is worst for it.
+        reaction: On the base, in the arrangement that governs sliding.
+        bearing_reaction: In the arrangement that governs bearing, if that is another one.
+        bearing_layer: The number of the deeper layer that governs bearing, if one does.
+        sliding_surface: Where the wall would slide, in words.
+        sliding_path: The corners of that surface.
+        passive_resistance: Of the soil in front, down to that surface.
+        virtual_back: None for a gravity wall.
+        forces: Those that give ``reaction``.
+        outline: The corners of the wall's section.
+        whole_wall: The answer to the problem's ``seek``, if it has one.
+        notes: What was assumed.
+        warnings: What a user should know before relying on it.
+    """
 
     method: str
     kind: Kind
+    basis: str = ""
     units: Literal["SI", "US"]
     wall_type: Literal["gravity", "cantilever"]
     thrust: Thrust
     water_thrust: float
     factors: SafetyFactors
     reaction: BaseReaction
-    virtual_back: VirtualBack | None
+    bearing_reaction: BaseReaction | None = None
+    bearing_layer: int | None = None
+    sliding_surface: str = "the base"
+    sliding_path: tuple[Point, ...] = ()
+    passive_resistance: float = 0.0
+    virtual_back: VirtualBack | MaybeNone
     forces: tuple[Force, ...]
     outline: tuple[Point, ...]
+    whole_wall: WholeWall | MaybeNone = None
+    notes: tuple[str, ...] = ()
     warnings: tuple[str, ...]
     overturning_caution: str = OVERTURNING_CAUTION
     problem: Problem
+
+    @model_validator(mode="before")
+    @classmethod
+    def _totals_are_derived(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        return {key: value for key, value in data.items() if key not in cls.model_computed_fields}
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def total_thrust(self) -> float:
+        """The soil's horizontal thrust plus the water's."""
+        return self.thrust.horizontal + self.water_thrust
 
     @property
     def section(self) -> shapely.Polygon:
@@ -94,32 +172,80 @@ class Stability(Drawable):
         return plot_stability(self, ax)
 
     def _layout(self) -> tuple[str, list[tuple[str, str]], list[str]]:
-        units, base, back = UNITS[self.units], self.reaction, self.virtual_back
+        remarks = {
+            "sliding": f" (on {self.sliding_surface})" * (self.sliding_surface != "the base"),
+            "bearing": f" (on layer {self.bearing_layer})" * bool(self.bearing_layer),
+            "overturning": " (see the caution below)",
+        }
         rows = [
-            (f"{name} factor", "nothing drives it" if factor is None else f"{factor:.2f}")
+            (
+                f"{name} factor",
+                ("nothing drives it" if factor is None else f"{factor:.2f}") + remarks[name],
+            )
             for name, factor in self.factors
         ]
-        rows[-1] = rows[-1][0], f"{rows[-1][1]} (see the caution below)"
-        share = base.eccentricity / base.width
-        rows += [
-            ("eccentricity", f"{figure(base.eccentricity, 3)} {units.length} ({share:.3f} B)"),
-            ("base reaction", f"N = {figure(base.normal)}, T = {figure(base.shear)} {units.force}"),
-            (
-                "thrust",
-                f"{figure(self.thrust.resultant)} {units.force} by {self.method} ({self.kind})",
-            ),
-        ]
+        rows += [self.whole_wall._row()] if self.whole_wall else []
+        rows += self._thrust_rows() + self._base_rows()
+        warnings = dict.fromkeys(
+            [*self.warnings, *(self.whole_wall.warnings if self.whole_wall else ())]
+        )
+        notes = [*self._explanations(), self.overturning_caution]
+        return self.problem.title, rows, notes + [f"Warning: {text}" for text in warnings]
+
+    def _explanations(self) -> list[str]:
+        """Where the thrust comes from, and what was assumed."""
+        where = "a virtual back through the heel" if self.virtual_back else "the wall's back face"
+        notes = [f"The thrust acts on {where}. {self.basis}".strip(), *self.notes]
+        if self.whole_wall and self.whole_wall.quantity == "strength_factor":
+            notes.append(
+                "The whole wall's factor divides every c and tan φ, and covers all modes at once. "
+                "The conventional ones are ratios of forces, so the numbers are not comparable, "
+                "except that each fails at 1."
+            )
+        if self.whole_wall and self.whole_wall.proved_for == "window":
+            notes.append(
+                "The whole wall's low end holds only if the ground beyond the mesh is rigid."
+            )
+        return notes
+
+    def _thrust_rows(self) -> list[tuple[str, str]]:
+        units, thrust, back = UNITS[self.units], self.thrust, self.virtual_back
+        total = f"{figure(self.total_thrust)} {units.force}"
+        rows = [("horizontal thrust", total)]
+        if self.water_thrust:
+            split = parts(thrust.horizontal, self.water_thrust)
+            rows = [("total horizontal thrust", f"{total} ({split})")]
+        soil = f"{figure(thrust.resultant)} {units.force} by {self.method} ({self.kind})"
+        rows.append(("soil's thrust", soil))
+        if abs(thrust.vertical) > 1e-6 * thrust.resultant:
+            way = "down" if thrust.vertical > 0 else "up"
+            rows.append(
+                ("its vertical part", f"{figure(abs(thrust.vertical))} {units.force} {way}")
+            )
+        if thrust.height is not None and thrust.resultant:
+            rows.append(("its height", f"{figure(thrust.height, 4)} {units.length} above the heel"))
         if back:
-            least = f"at least {figure(back.least_heel, 3)} needed"
+            least = f"a Rankine field needs {figure(back.least_heel, 3)}"
             rows += [
-                ("virtual back", f"{back.angle:g}° from vertical"),
-                ("thrust's inclination", f"{back.inclination:.2f}° from its normal"),
+                ("virtual back", f"{back.angle:.4g}° from vertical"),
+                ("thrust's inclination", f"{round(back.inclination, 2) + 0:.2f}° from its normal"),
                 ("heel", f"{figure(back.heel, 3)} {units.length} ({least})"),
             ]
-        if self.water_thrust:
-            rows.append(("water thrust", f"{figure(self.water_thrust)} {units.force}"))
-        notes = [self.overturning_caution, *(f"Warning: {warning}" for warning in self.warnings)]
-        return self.problem.title, rows, notes
+        return rows
+
+    def _base_rows(self) -> list[tuple[str, str]]:
+        units, rows = UNITS[self.units], []
+        for base, which in ((self.reaction, ""), (self.bearing_reaction, " for bearing")):
+            if base:
+                offset = f"{figure(base.eccentricity, 3)} {units.length}"
+                forces = f"N = {figure(base.normal)}, T = {figure(base.shear)} {units.force}"
+                rows += [
+                    (f"base reaction{which}", forces),
+                    (f"eccentricity{which}", f"{offset} ({base.eccentricity / base.width:.3f} B)"),
+                ]
+        if self.passive_resistance:
+            rows.append(("passive resistance", f"{figure(self.passive_resistance)} {units.force}"))
+        return rows
 
     def __str__(self) -> str:
         return layout_text(*self._layout())

@@ -4,66 +4,114 @@ import math
 
 import shapely
 from matplotlib.axes import Axes
+from shapely.geometry.base import BaseGeometry
 
 from limitkit._units import UNITS
-from limitkit.design._loading import base_ends
-from limitkit.design._record import Force, Stability
+from limitkit.design._backfill import plain_wall
+from limitkit.design._check import surroundings
+from limitkit.design._record import Force, Stability, VirtualBack
+from limitkit.design._site import Surroundings, areas
+from limitkit.output._drawing import (
+    INK,
+    SLIP,
+    WATER,
+    Labels,
+    View,
+    add_to_key,
+    arrow,
+    fill,
+    set_title,
+    stroke,
+    symbol,
+)
 from limitkit.output._figure import new_axes
-from limitkit.output._scene import FONT_SIZE, INK, SLIP, WATER, arrow, draw_scene, frame, set_title
+from limitkit.output._framing import frame
+from limitkit.output._scene import _colour, draw_scene
 from limitkit.results._wording import figure
+
+_WEIGHTS = ("wall", "soil on the heel", "soil on the toe")
 
 
 def plot_stability(stability: Stability, ax: Axes | None) -> Axes:
     """The section, the virtual back, and each force as an arrow in proportion to its size."""
     ax = ax or new_axes()
-    problem, base, back = stability.problem, stability.reaction, stability.virtual_back
-    height, (toe, heel) = problem.wall.height, base_ends(stability.section)
-    corners = [(heel + 0.5 * height, -1.3 * height), *(back.ends if back else ())]
-    view = frame(problem, [*stability.outline, *corners])
-    draw_scene(ax, problem, view, section=stability.section)
+    site, base, back = surroundings(stability.problem), stability.reaction, stability.virtual_back
+    problem, height = plain_wall(stability.problem), stability.problem.wall.height
+    toe, heel = complex(*site.outline.toe), complex(*site.outline.heel)
+    corners = [(heel.real + 0.6 * height, -1.4 * height), (toe.real - 0.2 * height, 0.0)]
+    corners += [*stability.outline, *stability.sliding_path, *(back.ends if back else ())]
+    view = frame(problem, corners)
+    labels = draw_scene(ax, problem, view, section=stability.section)
+    _draw_front(ax, site, view)
     if back:
-        ax.plot(*zip(*back.ends, strict=True), "--", color=INK, lw=1, label="virtual back")
-        lean = math.tan(math.radians(back.characteristic_angle))
-        ray = shapely.LineString([(heel, -height), (heel - 9 * height * lean, 8 * height)])
-        surface = shapely.LineString([(0, 0), problem.ground.at(99 * height)])
-        for end in shapely.get_coordinates(ray.intersection(surface))[:1]:
-            ax.plot([heel, end[0]], [-height, end[1]], ":", color=SLIP, label="slip plane")
-        ax.legend(loc="upper left", fontsize=FONT_SIZE - 1, frameon=False)
-    seat = ((toe + heel) / 2 - base.eccentricity, -height)
-    reaction = Force(name="reaction", point=seat, horizontal=-base.shear, vertical=-base.normal)
-    forces = [
-        force for force in (*stability.forces, reaction) if force.horizontal or force.vertical
-    ]
-    scale = 0.36 * height / max(math.hypot(force.horizontal, force.vertical) for force in forces)
+        _draw_virtual_back(ax, site, back, exact=stability.method == "generalised-rankine")
+    if stability.sliding_surface != "the base":
+        ax.plot(*zip(*stability.sliding_path, strict=True), "-.", color=SLIP, lw=1.2, zorder=5)
+        add_to_key(ax, [(symbol(colour=SLIP, ls="-."), f"sliding on {stability.sliding_surface}")])
+    seat = (toe + heel) / 2 + base.eccentricity * (toe - heel) / base.width
+    reaction = Force(
+        name="reaction",
+        point=(seat.real, seat.imag),
+        horizontal=-sum(force.horizontal for force in stability.forces),
+        vertical=-sum(force.vertical for force in stability.forces),
+    )
+    forces = [one for one in (reaction, *stability.forces) if one.horizontal or one.vertical]
+    scale = 0.3 * height / max(math.hypot(force.horizontal, force.vertical) for force in forces)
     for force in forces:
-        _draw_force(ax, force, scale, height)
+        _draw_force(ax, labels, force, scale, height)
     factors = ", ".join(
         f"{name} {factor:.2f}" for name, factor in stability.factors if factor is not None
     )
+    whole = "Whole wall: " + stability.whole_wall._row()[1] if stability.whole_wall else ""
     unit = UNITS[problem.units].force
-    set_title(ax, problem.title, f"Safety factors: {factors}. Forces in {unit}.")
+    set_title(ax, problem.title, f"Safety factors: {factors}. Forces in {unit}.", whole)
     return ax
 
 
-def _draw_force(ax: Axes, force: Force, scale: float, height: float) -> None:
+def _draw_front(ax: Axes, site: Surroundings, view: View) -> None:
+    """The ground and the water on the side that the backfill's model leaves out."""
+    outline, right = site.outline, site.outline.heel[0]
+    wall = shapely.Polygon([*outline.front, (right, 0.0), (right, outline.heel[1])])
+    room = shapely.box(view.left, view.bottom, right, view.top) - areas(wall) - outline.section
+    for band in site.subsoil:
+        top = site.front_level if band is site.subsoil[0] else -band.top
+        if top > view.bottom:
+            layer = room & shapely.box(view.left, max(-band.bottom, view.bottom), right, top)
+            fill(ax, layer, color=_colour(band.layer_index), lw=1, zorder=0.6)
+
+    def level(y: float) -> BaseGeometry:
+        return room & shapely.LineString([(view.left, y), (right, y)])
+
+    stroke(ax, level(site.front_level), color=INK, lw=1.2, zorder=4)
+    if site.water_in_front and (y := site.water_in_front.level(0.0)) > outline.toe[1]:
+        stroke(ax, level(y), color=WATER, lw=1, ls="--", zorder=5)
+        ax.plot(view.left + 0.05 * view.size, y, marker=7, color=WATER, ms=7, zorder=5)
+
+
+def _draw_virtual_back(ax: Axes, site: Surroundings, back: VirtualBack, *, exact: bool) -> None:
+    ax.plot(*zip(*back.ends, strict=True), "--", color=INK, lw=1, zorder=5)
+    add_to_key(ax, [(symbol(ls="--", lw=1), "virtual back")])
+    if not exact:
+        return
+    outline, reach = site.outline, 9 * site.problem.wall.height
+    start = back.heel, max(y for x, y in outline.back if x >= back.heel - outline.slack)
+    lean = math.tan(math.radians(back.characteristic_angle))
+    ray = shapely.LineString([start, (back.heel - reach * lean, start[1] + reach)])
+    surface = shapely.LineString(site.problem.ground.profile.between(0.0, 11 * reach))
+    for end in shapely.get_coordinates(ray & surface)[:1]:
+        ax.plot(*zip(start, end, strict=True), ":", color=SLIP, zorder=5)
+        add_to_key(ax, [(symbol(colour=SLIP, ls=":"), "slip plane")])
+
+
+def _draw_force(ax: Axes, labels: Labels, force: Force, scale: float, height: float) -> None:
     """Weights start at their point, and forces from outside end at theirs."""
-    colour = {"thrust": SLIP, "water": WATER, "uplift": WATER}.get(force.name, INK)
-    outside = force.name in ("thrust", "water", "uplift", "reaction", "surcharge")
+    wet = force.name.startswith(("water", "uplift", "pond"))
+    colour = WATER if wet else SLIP if force.name == "thrust" else INK
+    outside = force.name not in _WEIGHTS
     size = math.hypot(force.horizontal, force.vertical)
     reach = max(scale, 0.06 * height / size) * (1 if outside else -1)
-    (x, y), point = force.point, force.point
-    other = (x + reach * force.horizontal, y + reach * force.vertical)
-    arrow(ax, *((other, point) if outside else (point, other)), colour, width=1.6)
-    below = outside and force.vertical < 0
-    ax.annotate(
-        f"{force.name}\n{figure(size, 4)}",
-        other if outside else point,
-        (3, -2 if below else 2),
-        textcoords="offset points",
-        ha="left" if outside and not below else "center",
-        va="top" if below else "bottom",
-        color=colour,
-        fontsize=FONT_SIZE,
-        bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 1},
-        zorder=8,
-    )
+    away = reach * force.horizontal, reach * force.vertical
+    other = force.point[0] + away[0], force.point[1] + away[1]
+    arrow(ax, *((other, force.point) if outside else (force.point, other)), colour, width=1.6)
+    text = f"{force.name}\n{figure(size, 4)}"
+    labels.add(text, *((other, away) if outside else (force.point, (0.0, 1.0))), colour)

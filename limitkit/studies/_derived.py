@@ -7,11 +7,14 @@ from scipy.optimize import brentq
 
 from limitkit._errors import InputError, NoFiniteAnswerError, NotApplicableError
 from limitkit.builders._ground_failure import require_standing_ground
-from limitkit.builders._loads import UniformLoad
-from limitkit.builders._reading import ProblemSource, load_problem
+from limitkit.builders._reading import AnyProblem, ProblemSource, load_problem
 from limitkit.builders._wall import Problem
-from limitkit.design._check import check_with
-from limitkit.design._loading import ShortHeelError
+from limitkit.builders._well_posed import well_posed
+from limitkit.design._backfill import plain_wall
+from limitkit.design._check import check_with, surroundings
+from limitkit.design._factored import Study, run_study
+from limitkit.design._factored_record import Factored
+from limitkit.design._factors import Combination, FactorsSource, load_factors
 from limitkit.solving._registry import MethodSource
 from limitkit.solving._solving import solve_with
 
@@ -31,14 +34,28 @@ def effective_distance(
 
     That is where it changes the answer by less than the relative ``tolerance``. ``load`` is its
     number, from 1, and is needed only if there are several strips or line loads. A mechanism may
-    miss part of a load's effect, so its distance errs short.
+    miss part of a load's effect, so its distance errs short. With no ``method`` the problem is
+    made well posed, as for `solve`.
 
     >>> import limitkit as lk
     >>> round(lk.effective_distance("line-load", "wedge"), 1)
     9.2
     """
     loaded = load_problem(problem)
-    local = [n for n, one in enumerate(loaded.load, start=1) if not isinstance(one, UniformLoad)]
+    return effective_distance_with(loaded, method, options, load=load, tolerance=tolerance)[0]
+
+
+def effective_distance_with(
+    loaded: AnyProblem,
+    method: MethodSource | None,
+    options: dict[str, Any],
+    *,
+    load: int | None = None,
+    tolerance: float = 1e-4,
+) -> tuple[float, list[str]]:
+    """As `effective_distance`, with any changes that made the problem well posed."""
+    loads = loaded.load if isinstance(loaded, Problem) else ()
+    local = [n for n, one in enumerate(loads, start=1) if one.type != "uniform" or one.distance]
     if not isinstance(loaded, Problem) or not local:
         raise NotApplicableError("an effective distance needs a wall with a strip or a line load")
     if load not in local and (load is not None or len(local) > 1):
@@ -46,20 +63,23 @@ def effective_distance(
     if not 1e-7 <= tolerance < 1:
         raise InputError(f"tolerance = {tolerance:g}: must be from 1e-07 to below 1")
     number, height = load or local[0], loaded.wall.height
-    lifted = (
-        {"force": 0}
-        if loaded.load[number - 1].type == "line"
-        else {"pressure": 0, "flexible": True}
-    )
+    one = loaded.load[number - 1]
+    lifted: dict[str, Any] = {"force" if one.type == "line" else "pressure": 0}
+    if one.type != "uniform":
+        lifted |= {"horizontal": 0} | (
+            {"flexible": True, "depth": 0} if one.type == "strip" else {}
+        )
+    without = loaded.with_values({f"load.{number}.{key}": nil for key, nil in lifted.items()})
+    unloaded = solve_with(without, method, options).value
 
-    def value(changes: dict[str, Any]) -> float:
-        varied = loaded.with_values({f"load.{number}.{key}": one for key, one in changes.items()})
-        return solve_with(varied, method, options).value
+    def moved(distance: float) -> Problem:
+        return loaded.with_values({f"load.{number}.distance": distance})
 
-    unloaded = value(lifted)
+    def found(distance: float) -> tuple[float, list[str]]:
+        return distance, [] if method else well_posed(moved(distance))[1]
 
     def excess(distance: float) -> float:
-        effect = abs(value({"distance": distance}) - unloaded)
+        effect = abs(solve_with(moved(distance), method, options).value - unloaded)
         return effect - tolerance * unloaded if effect else -tolerance * (unloaded or 1.0)
 
     # A wide rigid footing near the wall may have no effect where one further off has.
@@ -71,9 +91,9 @@ def effective_distance(
         if excess(distance) > 0:
             inside = distance
         elif inside is not None:
-            return float(brentq(excess, inside, distance, xtol=1e-4 * height))
+            return found(float(brentq(excess, inside, distance, xtol=1e-4 * height)))
         elif distance >= 2 * height:
-            return 0.0
+            return found(0.0)
     raise NoFiniteAnswerError(
         f"no finite answer: the load still acts {_FURTHEST} wall heights away"
     )
@@ -90,37 +110,70 @@ def yield_acceleration(
     >>> round(lk.yield_acceleration("cantilever-wall"), 2)
     0.21
     """
-    loaded = load_problem(problem)
-    if not isinstance(loaded, Problem):
+    return yield_acceleration_with(load_problem(problem), method, options)[0]
+
+
+def factored_yield_acceleration(
+    problem: AnyProblem,
+    factors: FactorsSource,
+    method: MethodSource | None,
+    options: dict[str, Any],
+) -> Factored:
+    """The least `yield_acceleration` of the combinations of partial factors."""
+    wall = surroundings(problem).problem
+
+    def analyse(design: AnyProblem, combination: Combination, _: float) -> float:
+        return yield_acceleration_with(design, method, options, (combination, wall))[0]
+
+    study = Study(
+        "yield-acceleration",
+        "yield acceleration",
+        "g",
+        analyse,
+        "limit",
+        on_effects=lambda _: True,
+        base=True,
+        conventional=True,
+    )
+    return run_study(problem, load_factors(factors), study)
+
+
+def yield_acceleration_with(
+    problem: AnyProblem,
+    method: MethodSource | None,
+    options: dict[str, Any],
+    factored: tuple[Combination, Problem] | None = None,
+) -> tuple[float, list[str]]:
+    """As `yield_acceleration`, with any changes that made the problem well posed."""
+    if not isinstance(problem, Problem):
         raise NotApplicableError("a yield acceleration is for a wall")
+    loaded = problem
 
     def deficit(kh: float) -> float:
-        shaken = loaded.with_values({"seismic.kh": kh})
-        sliding = check_with(shaken, method, options, sliding_only=True).factors.sliding
-        return -1.0 if sliding is None else 1 - sliding
+        change = {"seismic.kh": kh}
+        shaken = loaded.with_values(change)
+        given = factored and (factored[0], factored[1].with_values(change))
+        stability = check_with(shaken, method, options, sliding_only=True, factored=given)
+        return -1.0 if stability.factors.sliding is None else 1 - stability.factors.sliding
 
-    def searchable(kh: float) -> float:
-        try:
-            return deficit(kh)
-        except ShortHeelError:  # shaking shortens the heel that is needed
-            return -1.0
+    def found(kh: float) -> tuple[float, list[str]]:
+        shaken = plain_wall(loaded.with_values({"seismic.kh": kh}))
+        return kh, [] if method else well_posed(shaken)[1]
 
     strongest = _STRONGEST
     try:
-        require_standing_ground(loaded.with_values({"seismic.kh": _STRONGEST}))
+        require_standing_ground(plain_wall(loaded.with_values({"seismic.kh": _STRONGEST})))
     except NoFiniteAnswerError as error:
         if "seismic.kh" not in error.limit:
             raise
         strongest = error.limit["seismic.kh"] * (1 - 1e-4)
-    if searchable(0.0) >= 0:
-        return 0.0
+    if deficit(0.0) >= 0:
+        return found(0.0)
     below = 0.0
     while below < strongest:
         above = min(below + 0.1, strongest)
-        if searchable(above) >= 0:
-            root = float(brentq(searchable, below, above, xtol=1e-7))
-            deficit(max(root - 1e-5, 0.0))  # raises if the wall slid while its heel was too short
-            return root
+        if deficit(above) >= 0:
+            return found(float(brentq(deficit, below, above, xtol=1e-6)))
         below = above
     raise NoFiniteAnswerError(
         f"no finite answer: the wall has not slid by kh = {strongest:.4f}, where the ground itself "
