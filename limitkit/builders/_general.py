@@ -71,7 +71,7 @@ def _read_model(value: object) -> "Model":
     try:
         return value if isinstance(value, Model) else restored(Model, value)
     except InputError as error:
-        raise KeyedError("", str(error).removeprefix(KEY).removeprefix(".")) from None
+        raise KeyedError("", str(error).removeprefix(KEY).lstrip(".")) from None
 
 
 def _write_model(model: "Model") -> Any:

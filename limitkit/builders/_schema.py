@@ -126,7 +126,7 @@ def explain(error: ValidationError, prefix: str = "") -> InputError:
         context = fault.get("ctx", {})
         cause = context.get("error")
         if isinstance(cause, KeyedError):
-            lines.append(f"{path}.{cause}" if path else str(cause))
+            lines.append(path + "." * bool(path and str(cause)[0] not in ": ") + str(cause))
         elif fault["type"] == "missing":
             lines.append(f"{path} is missing")
         elif fault["type"] == "too_long":

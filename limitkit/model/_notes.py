@@ -34,7 +34,7 @@ def geometry_notes(layout: Layout, held: Mapping[Link, Edge]) -> list[str]:
             continue
         ends = layout.ends([link])[0]
         run, rise = np.abs(ends[1] - ends[0])
-        base = ends[:, 1].min() == low[1] and ends[1, 0] > ends[0, 0] and rise > layout.tolerance
+        base = ends[:, 1].min() == low[1] and ends[1, 0] - ends[0, 0] > _NEARLY * rise
         side = np.isin(ends[:, 0], (low[0], high[0])).any() and layout.tolerance < run
         if base or (side and run < _NEARLY * rise):
             notes.append(

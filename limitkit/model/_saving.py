@@ -113,6 +113,13 @@ def _fault(model: "Model") -> str | None:
     driven = [body.motion is not None for body in model.bodies]
     if any(driven[1:]) or any(driven) != (model.seek == "reaction"):
         return "the first body alone has a motion, and only where the reaction is sought"
+    strengths = [part.strength for part in model.strata]
+    strengths += [part.strength for part in model.boundaries if part.strength]
+    if any(
+        not 0 <= s.friction_angle < 90 or (s.cohesion < 0 and not any(s.cohesion_gradient))
+        for s in strengths
+    ):
+        return "it has a negative cohesion, or a friction angle that is not from 0 to 90"
     extents = [stratum.extent for stratum in model.strata]
     if model.banded:
         return "only some strata have an extent" if any(extents) else None
