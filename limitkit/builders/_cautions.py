@@ -1,11 +1,13 @@
 """Warnings that follow from a problem alone, whichever method answers it."""
 
 import math
+from collections.abc import Iterator
 from itertools import pairwise
 
 from limitkit._units import UNITS
 from limitkit.builders._base import BaseProblem
 from limitkit.builders._ground_failure import local_failures, sliding_depth
+from limitkit.builders._groundwater import round_the_toe
 from limitkit.builders._loads import StripLoad
 from limitkit.builders._surface_bearing import Bearing
 from limitkit.builders._wall import Problem
@@ -27,7 +29,39 @@ def problem_warnings(problem: BaseProblem) -> list[str]:
 
 def modelling_warnings(problem: BaseProblem) -> list[str]:
     """Those that not even a bracket settles: doubtful units, and what the model leaves out."""
-    return [*unit_slips(problem), *_notes(problem), *_deep_sliding(problem), *unseen_heel(problem)]
+    return [
+        *unit_slips(problem),
+        *_notes(problem),
+        *_deep_sliding(problem),
+        *unseen_heel(problem),
+        *(_weak_points(problem) if isinstance(problem, Problem) and problem.whole else ()),
+    ]
+
+
+def _weak_points(problem: Problem) -> Iterator[str]:
+    """What may make a whole wall's factor far lower than its designer expects."""
+    wall = problem.wall
+    if problem.section:
+        given, soil = problem.foundation, problem.foundation_soil
+        if not soil.friction_angle and not (given and given.base_adhesion):
+            yield "the base is perfectly smooth on this clay; give foundation.base_adhesion"
+        return
+    grips = wall.adhesion or any(
+        problem.wall_friction_angle(band.layer) for band in problem.bands_to(wall.toe_depth)
+    )
+    if not grips and any(support.angle for support in problem.support):
+        yield (
+            "the wall is smooth and its toe bears nothing, so it cannot carry the vertical force "
+            "of an inclined support; give wall.friction_angle, or a support with angle = 0"
+        )
+    rising = -round_the_toe(problem)[1].gradient
+    outlet = problem.band_at(max(wall.height, min(problem.front_water_depth, wall.toe_depth)))
+    critical = outlet.layer.wet_unit_weight / problem.water_unit_weight - 1
+    if rising > max(critical / 2, 0.0):
+        yield (
+            f"there is a risk of piping: water rises into the excavation at a gradient of {rising:.2g}, and "
+            f"the soil there floats at {critical:.2g}"
+        )
 
 
 def _notes(problem: BaseProblem) -> tuple[str, ...]:

@@ -16,9 +16,14 @@ _ROUND_OFF = 1e-12
 
 def require_standing_ground(problem: BaseProblem) -> None:
     """Raise `NoFiniteAnswerError` if an endless slab of the ground slides."""
-    if not isinstance(problem, Problem) or problem.rear or problem.whole:
+    if not isinstance(problem, Problem):
         return
-    slope, kh = problem.ground.slope, problem.seismic.kh
+    if problem.whole:
+        _require_a_firm_base(problem)
+    # A strength factor below 1 is an answer.
+    if problem.rear or problem.seek == "strength-factor":
+        return
+    slope, kh = problem.ground.slope, abs(problem.gravity[0])
     if slope:
         # An endless slope ends up in one band, and at great depth its cohesion counts for nothing.
         band = surface_band(problem, _far_away(problem))
@@ -43,6 +48,25 @@ def require_standing_ground(problem: BaseProblem) -> None:
             f"no finite answer: {what} above kh = {limit:.4f} whatever the wall does, "
             f"and seismic.kh is {kh:g}",
             {"seismic.kh": limit},
+        )
+
+
+def _require_a_firm_base(problem: Problem) -> None:
+    """Undrained clay with no bottom fails at some depth under any endless slope or shaking."""
+    last = problem.layer[-1]
+    if problem.section and problem.layer_top(len(problem.layer) - 1) <= problem.wall.height:
+        last = problem.foundation_soil
+    shaken = problem.seismic.kh or problem.seek == "acceleration"
+    endless = problem.ground.slope and not problem.rear
+    if (
+        (shaken or endless)
+        and last.unit_weight
+        and not last.friction_angle + last.cohesion_gradient
+    ):
+        raise NoFiniteAnswerError(
+            "no finite answer: the lowest soil has no friction and no bottom, so at some depth it "
+            f"slides under {'any shaking' if shaken else 'any endless slope'}, whatever the wall. "
+            f"Give layer {len(problem.layer)} a thickness, and add the firm layer below it"
         )
 
 
