@@ -1,6 +1,7 @@
 """What every kind of problem has."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field
@@ -71,5 +72,5 @@ class BaseProblem(Table):
             return self
         data = self.to_dict()
         for key, value in values.items():
-            assign(data, key, value)
+            assign(data, key, deepcopy(value))
         return self._parse(data)
