@@ -26,12 +26,14 @@ class Shi(lk.SliceMechanism):
     two sides. The top of a passive wall must then pull, and active angles run to their limits.
     """
 
+    any_ground = True
+
     class Options(lk.SliceOptions):
         slices: Annotated[int, Field(ge=1, le=400, description="number of slices")] = 40
         surface: Annotated[
-            Literal["curved", "planar"],
-            lk.choice("curved", "planar"),
-            Field(description="curved or planar"),
+            Literal["curved", "spiral", "planar"],
+            lk.choice("curved", "spiral", "planar"),
+            Field(description="slip surface: curved (an angle for each slice), spiral or planar"),
         ] = "curved"
         shear: Annotated[
             Literal["free-field", "none"],
@@ -50,30 +52,52 @@ class Shi(lk.SliceMechanism):
         """One angle, or one for each slice from the top."""
         if self.options.surface == "planar":
             return super().parameters(problem)
+        cuts = self.cuts(problem)
+        if self.options.surface == "spiral":
+            turn = lk.Range(0.01, 90, natural="low")
+            return {"at_ground": (cuts.ground_slope + _FLATTEST, 90 - _FLATTEST), "turn": turn}
         # Steeper than the wall or its mirror image, the wall's stress changes sign or has a pole.
         steepest = 90 - abs(problem.wall.batter) - _FLATTEST
         # Flatter than this, an active slice would rest on its slip side without the wall.
-        cuts = self.cuts(problem)
         resting = cuts.friction_angle - np.degrees(
             np.arctan2(-cuts.body_force_x, -cuts.body_force_y)
         )
-        flattest = np.clip(resting[:, 0] * (problem.sense > 0), _FLATTEST, steepest)
+        resting = np.where(problem.sense > 0, resting[:, 0], -90)
+        flattest = np.minimum(np.maximum(resting, cuts.ground_slope + _FLATTEST), steepest)
         return {f"angle_{row + 1}": (low, steepest) for row, low in enumerate(flattest)}
 
     def angles(self, problem: lk.Problem, depth: Any, **angles: Any) -> Any:
         """The parameters themselves."""
         return np.array(list(angles.values()))
 
+    def curve(self, problem: lk.Problem, **shape: Any) -> Any:
+        """For the spiral: a log spiral from the heel that turns, and then runs straight on.
+
+        It ends on the conjugate slip line through the wall's top, on which its pole lies.
+        """
+        if self.options.surface != "spiral":
+            return None
+        friction = problem.sense * np.radians(self.cuts(problem).friction_angle[-1, 0])
+        heel, turn = complex(*problem.wall.heel), np.radians(shape["turn"])
+        last_radius = np.exp(1j * (np.radians(shape["at_ground"] - 90) - friction))
+        radius = -(heel / last_radius).imag / np.sin(turn) * last_radius * np.exp(-1j * turn)
+
+        def spiral(t: Any) -> tuple[Any, Any]:
+            points = heel + radius * np.expm1((1j - np.tan(friction)) * turn * t)
+            return points.real, points.imag
+
+        return spiral
+
     def rejects_tension(self) -> bool:
         """A plane's thrust follows from the whole wedge, whatever the stresses inside it."""
-        return bool(self.options.surface == "curved")
+        return bool(self.options.surface != "planar")
 
     def starts(self, problem: lk.Problem, plane: float | None) -> Sequence[Mapping[str, float]]:
         """The critical plane, and surfaces that bend from Rankine's angle to others at the heel."""
-        if self.options.surface == "planar":
+        if self.options.surface != "curved":
             return ()
         cuts, names = self.cuts(problem), list(self.parameters(problem))
-        rankine = 45 + problem.sense * cuts.friction_angle[:, 0] / 2
+        rankine = 45 + problem.sense * cuts.friction_angle[:, 0] / 2 + max(cuts.ground_slope, 0) / 2
         share = cuts.middles[:, 0] / problem.wall.height
         surfaces = [rankine + turn * share**power for turn in range(-40, 30, 5) for power in (0, 2)]
         surfaces += [np.full(len(names), plane)] if plane else []

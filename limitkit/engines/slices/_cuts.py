@@ -1,5 +1,6 @@
-"""Where the soil behind a driven face is cut into horizontal slices, and what each is made of."""
+"""Where the wall's face is cut into slices, and what lies beside each."""
 
+import math
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -12,10 +13,17 @@ from limitkit.model import Model
 
 @dataclass(frozen=True)
 class Cuts:
-    """Columns with one row for each slice from the top down; ``depths`` and ``face`` have one more.
+    """The slices where they meet the wall, as columns with a row for each from the top down.
 
-    ``face`` is the wall's x at each cut, and ``band`` numbers the runs of slices that are alike.
     Angles are in degrees. Soil above the first cut is cracked, and only loads the slices.
+
+    Attributes:
+        depths: The depth of each cut, so one row more than there are slices.
+        face: The wall's x at each cut.
+        band: Numbers the runs of slices that are alike.
+        friction_angle: Of the soil beside the wall, as are ``cohesion`` and the body force.
+        wall_friction_angle: Of the contact, as is ``adhesion``.
+        ground_slope: The least inclination of a line from the wall's top to the ground.
     """
 
     depths: Array
@@ -27,6 +35,7 @@ class Cuts:
     adhesion: Array
     body_force_x: Array
     body_force_y: Array
+    ground_slope: float = 0.0
 
     def __len__(self) -> int:
         return len(self.band)
@@ -35,18 +44,6 @@ class Cuts:
     def middles(self) -> Array:
         """The depth of each slice's middle."""
         return (self.depths[:-1] + self.depths[1:]) / 2
-
-
-def why_not_sliceable(model: Model) -> str | None:
-    """Horizontal slices need level ground under one even pressure."""
-    if any(y for _, y in model.surface):
-        return "horizontal slices need level ground"
-    whole = model.surface[-1][0] - model.surface[0][0]
-    loaded = sum(pressure.end - pressure.start for pressure in model.pressures)
-    even = len({pressure.traction for pressure in model.pressures}) == 1 and loaded >= whole
-    if model.bodies[1:] or model.point_loads or (model.pressures and not even):
-        return "a slice has one vertical pressure, so it cannot carry a strip or a line load"
-    return None
 
 
 def cut(model: Model, count: int) -> Cuts:
@@ -64,16 +61,20 @@ def cut(model: Model, count: int) -> Cuts:
     for _ in range(count - len(pieces)):
         shares[(heights / shares).argmax()] += 1
     parts = [
-        np.linspace(top, bottom, share, endpoint=False)
+        np.linspace(top, bottom, share + 1)
         for (top, bottom), share in zip(pairwise(edges), shares, strict=True)
     ]
-    depths = np.concatenate([*parts, edges[-1:]])[:, None]
     rows = []
-    for band, piece in enumerate(pieces):
-        stratum, wall = model.stratum_at((piece.start[1] + piece.end[1]) / 2), piece.strength
-        assert wall is not None
-        soil = stratum.strength
-        strengths = soil.friction_angle, soil.cohesion, wall.friction_angle, wall.cohesion
-        rows.append((band, *strengths, *stratum.body_force))
-    columns = np.repeat(rows, shares, axis=0).T[..., None]
-    return Cuts(depths, depths * heel_x / -heel_y, *columns)
+    for band, (piece, part) in enumerate(zip(pieces, parts, strict=True)):
+        x, y = np.mean([piece.start, piece.end], axis=0)
+        stratum = model.stratum_at(y) if model.banded else None
+        stratum = stratum or model.regions[model.region_at(x, y)].stratum
+        soil, wall = stratum.strength, piece.strength or stratum.strength
+        for depth in (part[:-1] + part[1:]) / 2:
+            place = depth * heel_x / -heel_y, -depth
+            strengths = soil.friction_angle, soil.cohesion_at(*place)
+            contacts = wall.friction_angle, wall.cohesion_at(*place)
+            rows.append((band, *strengths, *contacts, *stratum.body_force))
+    depths = np.concatenate([*(part[:-1] for part in parts), edges[-1:]])[:, None]
+    slope = min(math.degrees(math.atan2(y, x)) for x, y in model.surface[1:])
+    return Cuts(depths, depths * heel_x / -heel_y, *np.array(rows).T[..., None], ground_slope=slope)

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 ONE = "one"
 
 
@@ -42,3 +44,13 @@ class Linear:
     def evaluate(self, values: dict[str, Any]) -> Any:
         """The expression's value, given that of every force in it."""
         return sum(factor * values[name] for name, factor in self.terms.items())
+
+    @staticmethod
+    def where(condition: Any, chosen: "Linear", otherwise: "Linear") -> "Linear":
+        """One expression in the slices where ``condition`` holds, and another in the rest."""
+        return Linear(
+            {
+                name: np.where(condition, chosen.terms.get(name, 0), otherwise.terms.get(name, 0))
+                for name in chosen.terms | otherwise.terms
+            }
+        )

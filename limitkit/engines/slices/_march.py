@@ -6,18 +6,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from limitkit._errors import MechanismError
-from limitkit._types import Array, Mask
-from limitkit.engines.slices._cuts import Cuts
+from limitkit._types import Array, Mask, Vectors
+from limitkit.engines.slices._backfill import Backfill
 from limitkit.engines.slices._element import CARRIED, UNKNOWNS, Element
 from limitkit.engines.slices._linear import ONE, Linear
-from limitkit.model import Model
+from limitkit.engines.slices._local_loads import bernstein, uneven_part
+from limitkit.engines.slices._narrow_fill import confined_closure
+from limitkit.engines.slices._shapes import Shape
 
 Closure = Callable[[Element], Sequence[Linear]]
+
+_HEAP_SAMPLES = (np.arange(24)[:, None] + 0.5) / 24
 
 
 class Equilibrium(NamedTuple):
     """The slices, every named force on them, and where they have parted from the wall."""
 
+    shape: Shape
     element: Element
     forces: dict[str, Any]
     parted: Mask
@@ -28,50 +33,129 @@ class Equilibrium(NamedTuple):
         return values
 
 
-def march(model: Model, cuts: Cuts, angles: Array, closure: Closure) -> Equilibrium:
+def march(fill: Backfill, shape: Shape, closure: Closure) -> Equilibrium:
     """Solve every slice for unit loads from above at once, then pass the real loads down."""
-    element = Element(cuts, angles, model.sense)
-    carried = _top_load(model, cuts, element.width_above[0])
-    element.surface_shear = carried[1] / element.width_above[0]
-    conditions = closure(element)
-    if len(conditions) != 3 or not all(isinstance(one, Linear) for one in conditions):
-        raise MechanismError("closure() must return three expressions of the element's forces")
-    responses = [_respond(element, conditions)]
-    # Cohesive soil may stand clear of the wall, its slip side short of its limit, but not under
-    # much more than its unconfined strength: a search would funnel all the weight to the heel.
-    # Twice that strength leaves room for the extra load beside a battered wall.
-    greatest_load = 4 * cuts.cohesion * np.tan(np.radians(45 + cuts.friction_angle / 2))
-    may_part = (cuts.cohesion[:, 0] > 0) & (model.sense > 0)
-    if may_part.any():
-        responses.append(_respond(element, [element.wall_normal, *conditions[1:]]))
+    element, reach = Element(fill, shape), shape.slip[0].real
+    soil = _soil_on_top(fill, shape)
+    top = -(soil + fill.loads.within(reach))
+    entering = np.zeros((len(element.run), 2, len(reach)))
+    entering[0, 0] = top.imag
+    if shape.confined is None:
+        entering[0, 1] = top.real
+        element.surface_shear = top.real / element.width_above[0]
+        shedding = element.width_above - element.width_below
+    else:  # the wall takes the inertia of slices between two faces, and that of their load too
+        shedding = element.height
+        entering[:, 1] = top.real * shedding / shedding.sum(axis=0)
+    stack = _Stack(element, closure(element), shape, fill.model.sense)
+    if fill.evenly_loaded:
+        return stack.loaded(entering)
 
-    count, width = angles.shape
-    above, parted = np.ones((count + 1, 3, width)), np.zeros((count, width), dtype=bool)
-    above[0, :2] = carried
-    passed = [np.ascontiguousarray(response[3:].transpose(2, 0, 1, 3)) for response in responses]
-    for row in range(count):
-        transfer = passed[0][row]
-        if may_part[row]:
-            parted[row] = (responses[0][0, :, row] * above[row]).sum(axis=0) < 0
-            parted[row] &= above[row, 0] < greatest_load[row] * element.width_above[row]
-            transfer = np.where(parted[row], passed[1][row], transfer)
-        (transfer * above[row]).sum(axis=1, out=above[row + 1, :2])
-    loads = above[:-1].transpose(1, 0, 2)
-    chosen = np.where(parted, responses[1], responses[0]) if may_part.any() else responses[0]
-    unknowns = (chosen[:3] * loads).sum(axis=1)
-    forces = dict(zip((*UNKNOWNS, *CARRIED, ONE), (*unknowns, *loads), strict=True))
-    return Equilibrium(element, forces, parted)
+    weights = -(fill.loads.weights(reach) + soil * _heap_weights(fill, shape))
+    entering[:, 1] += uneven_part(weights.real, shedding)
+    state = _with_thrust_placed(stack, entering, weights.imag)
+    for name, below, on_top in [
+        ("load_above", element.load_below, top.imag),
+        ("shear_above", element.shear_below, top.real),
+    ]:
+        gains = state.of(below) - state.forces[name]
+        state.forces[name] = on_top + np.cumsum(gains, axis=0) - gains
+    return state
 
 
-def _top_load(model: Model, cuts: Cuts, width: Array) -> tuple[Array, Array]:
-    """The weight and the inertia, toward the wall, of the surcharge and the cracked soil."""
-    outcrop, crack = cuts.face[0] + width, cuts.depths[0, 0]
-    force = outcrop * complex(*model.pressures[0].traction if model.pressures else (0, 0))
-    for stratum in model.strata if crack else ():
-        top, bottom = np.clip([-stratum.top, -stratum.bottom], 0, crack)
-        face = cuts.face[0] * (top + bottom) / (2 * crack)
-        force = force + (bottom - top) * (outcrop - face) * complex(*stratum.body_force)
-    return -force.imag, -force.real
+def _with_thrust_placed(stack: "_Stack", entering: Array, weights: Array) -> Equilibrium:
+    """With the thrust from an uneven vertical load moved to the depths that its position implies.
+
+    No slice gives up more than it has. Where the wall's friction differs between the slices that
+    give and those that take, the soil carries the difference in the vertical force.
+    """
+    element, state = stack.element, stack.loaded(entering)
+    across, up = (f.terms["wall_normal"] for f in (element.wall_horizontal, element.wall_vertical))
+    unit_thrust = stack.under_unit_load(state.parted) * across
+    moved = uneven_part(weights, unit_thrust) * unit_thrust.sum(axis=0)
+    given = np.clip(-moved, 0, np.maximum(state.forces["wall_normal"] * across, 0))
+    takers = np.maximum(moved, 0) / (np.maximum(moved, 0).sum(axis=0) + 1e-300)
+    extra_normal = (takers * given.sum(axis=0) - given) / across
+    if np.ptp(up / across, axis=0).max() > 1e-12:
+        entering[:, 0] -= takers * (extra_normal * up).sum(axis=0)
+        state = stack.loaded(entering)
+    state.forces["wall_normal"] = state.forces["wall_normal"] + extra_normal
+    return state
+
+
+def _soil_on_top(fill: Backfill, shape: Shape) -> Vectors:
+    """The body force on the soil above the first cut: cracked soil, and any heap."""
+    if fill.slope is not None and not fill.crack_depth:
+        return np.zeros(len(shape.slope), dtype=complex)
+    start = shape.wall[0]
+    return fill.soil.load_above(0 * start, start) + fill.soil.load_above(start, shape.slip[0])
+
+
+def _heap_weights(fill: Backfill, shape: Shape) -> Array:
+    """How that soil lies across the sliding mass, as Bernstein weights that sum to one."""
+    along = shape.wall[0] + (shape.slip[0] - shape.wall[0]) * _HEAP_SAMPLES
+    thickness = np.maximum(fill.crack_depth - fill.height_above_ground(along), 0) + 1e-300
+    weights: Array = bernstein(_HEAP_SAMPLES[:, 0]) @ thickness
+    return weights / weights.sum(axis=0)
+
+
+class _Stack:
+    """How each slice responds to the forces on its top."""
+
+    def __init__(
+        self, element: Element, conditions: Sequence[Linear], shape: Shape, sense: int
+    ) -> None:
+        if len(conditions) != 3 or not all(isinstance(one, Linear) for one in conditions):
+            raise MechanismError("closure() must return three expressions of the element's forces")
+        friction_angle, cohesion = element.friction_angle, element.cohesion
+        if shape.confined is not None:
+            friction_angle, cohesion = element._soil_at_slip
+            conditions = [
+                Linear.where(shape.confined, *pair)
+                for pair in zip(confined_closure(element, sense), conditions, strict=True)
+            ]
+        self.element, self._shape = element, shape
+        self._touching = self._clear = _respond(element, conditions)
+        # Cohesive soil may stand clear of the wall, its slip side short of its limit, but not under
+        # much more than its unconfined strength: a search would funnel all the weight to the heel.
+        # Twice that strength leaves room for the extra load beside a battered wall.
+        self._greatest_load = (
+            4 * cohesion * np.tan(np.radians(45 + friction_angle / 2)) * element.width_above
+        )
+        self._may_part = (cohesion > 0).any(axis=1) & (sense > 0)
+        if self._may_part.any():
+            self._clear = _respond(element, [element.wall_normal, *conditions[1:]])
+
+    def loaded(self, entering: Array) -> Equilibrium:
+        """The forces, given the load and the shear that enter on top of each slice."""
+        count, _, width = entering.shape
+        above, parted = np.ones((count + 1, 3, width)), np.zeros((count, width), dtype=bool)
+        above[:-1, :2] = entering
+        touching, clear = (r[3:].transpose(2, 0, 1, 3) for r in (self._touching, self._clear))
+        for row in range(count):
+            transfer = touching[row]
+            if self._may_part[row]:
+                parted[row] = (self._touching[0, :, row] * above[row]).sum(axis=0) < 0
+                parted[row] &= above[row, 0] < self._greatest_load[row]
+                transfer = np.where(parted[row], clear[row], transfer)
+            above[row + 1, :2] += (transfer * above[row]).sum(axis=1)
+        loads = above[:-1].transpose(1, 0, 2)
+        unknowns = (self._response(parted)[:3] * loads).sum(axis=1)
+        forces = dict(zip((*UNKNOWNS, *CARRIED, ONE), (*unknowns, *loads), strict=True))
+        return Equilibrium(self._shape, self.element, forces, parted)
+
+    def under_unit_load(self, parted: Mask) -> Array:
+        """The normal force on the wall that one more unit of load on the top slice adds."""
+        response = self._response(parted)[:, :2]
+        above = np.zeros((2, len(parted) + 1, parted.shape[1]))
+        above[0, 0] = 1
+        for row in range(len(parted)):
+            above[:, row + 1] = (response[3:, :, row] * above[:, row]).sum(axis=1)
+        normal: Array = (response[0] * above[:, :-1]).sum(axis=0)
+        return normal
+
+    def _response(self, parted: Mask) -> Array:
+        return np.where(parted, self._clear, self._touching) if parted.any() else self._touching
 
 
 def _respond(element: Element, conditions: Sequence[Linear]) -> Array:

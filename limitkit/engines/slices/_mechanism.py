@@ -1,33 +1,39 @@
-"""The class that a micro-element mechanism derives from."""
+"""The class that a micro-element mechanism for a wall derives from."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Annotated, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
-from limitkit._errors import NotApplicableError, NothingAdmissibleError
+from limitkit._errors import MechanismError, NotApplicableError, NothingAdmissibleError
+from limitkit._types import Array
 from limitkit.builders._schema import choice
 from limitkit.builders._wall import Problem
-from limitkit.engines.slices._cuts import Cuts, cut, why_not_sliceable
+from limitkit.engines.slices._backfill import Backfill, why_not_level, why_not_sliceable
+from limitkit.engines.slices._curves import curve_points
+from limitkit.engines.slices._cuts import Cuts, cut
 from limitkit.engines.slices._element import Element
 from limitkit.engines.slices._march import Equilibrium
-from limitkit.engines.slices._reporting import slice_fields, slip_surface
+from limitkit.engines.slices._reporting import slice_depths, slice_fields, slip_surface
+from limitkit.engines.slices._search import critical
+from limitkit.engines.slices._shapes import Shape, from_angles, from_curve
 from limitkit.engines.slices._trials import Trials
+from limitkit.model import Model
 from limitkit.results._result import Result, Thrust
 from limitkit.results._search import SearchReport
 from limitkit.solving._method import Method, Options
-from limitkit.solving._optimiser import Optimum, maximise
+from limitkit.solving._optimiser import Optimum
 from limitkit.solving._parameters import Limits, Parameters, SearchOptions
 
-_EXPLORED_DIMENSION = 8  # with more parameters the search only improves on the starts
+_FEATURES: tuple[str, ...] = ()
 
 
 class SliceOptions(SearchOptions):
-    """The options of every micro-element mechanism."""
+    """The options of every micro-element mechanism for a wall."""
 
     slices: Annotated[int, Field(ge=1, le=1000, description="number of slices")] = 40
     objective: Annotated[
@@ -38,17 +44,42 @@ class SliceOptions(SearchOptions):
 
 
 class SliceMechanism(Method):
-    """Horizontal micro-elements between the wall and a trial surface through its heel.
+    """Horizontal micro-elements between the wall and a trial slip surface through its heel.
 
-    A subclass gives the `closure`, and for anything but a plane the family of surfaces:
-    `parameters` and `angles`. The result is an estimate, with the pressure down the wall.
+    A subclass gives the `closure`, and for anything but a plane the family of slip surfaces:
+    `parameters`, and either `angles` or `curve`. The result is an estimate, with the pressure
+    down the wall.
+
+    Attributes:
+        any_ground: Set it in the class that gives a closure, if that closure takes all it needs
+            from the element and so holds on sloping ground, under local loads, in inclined layers
+            and in narrow fill. Without it the engine declines those, whatever `declines` says.
+
+    Example:
+        >>> import limitkit as lk
+        >>> class Plane(lk.SliceMechanism):
+        ...     any_ground = True
+        ...
+        ...     def closure(self, problem, element):
+        ...         return [element.slip_reserve, element.moment, element.shear_below]
+        >>> round(lk.solve("strip-footing-behind-wall", Plane).thrust.resultant, 2)
+        376.73
     """
 
     Options: ClassVar[type[Options]] = SliceOptions
+    any_ground: ClassVar[bool] = False
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        # A new closure does not inherit the promise that was made for the one it replaces.
+        nearest = next(c for c in cls.__mro__ if {"closure", "any_ground"} & set(vars(c)))
+        cls.any_ground = vars(nearest).get("any_ground", False)
+        if "handles" not in vars(cls):
+            cls.handles = _FEATURES if cls.any_ground else ()
 
     @abstractmethod
     def closure(self, problem: Problem, element: Element) -> Sequence[Any]:
-        """Three expressions of the element's forces that are zero in every slice.
+        """The assumption that makes a slice determinate: three expressions that are zero in each.
 
         The first says what is at its limit. It alone holds in the triangle at the heel, and it
         gives way where cohesive soil would pull on the wall.
@@ -56,15 +87,38 @@ class SliceMechanism(Method):
 
     def parameters(self, problem: Problem) -> Limits:
         """Each parameter's name and limits. By default, the ``angle`` of a plane."""
-        return _plane_limits(problem)
+        return _plane_limits(problem.model(), self.cuts(problem))
 
-    def angles(self, *problem_and_depth: Any, **parameters: Any) -> Any:
-        """The surface's angle from horizontal, in degrees, for a problem and a ``depth``.
+    if TYPE_CHECKING:  # a subclass names its own parameters
+        angles: Callable[..., Any]
+        curve: Callable[..., Any]
+    else:
 
-        ``depth`` is a column of the slices' middles and each parameter a row of candidates, so
-        plain numpy arithmetic gives what is needed.
-        """
-        return parameters["angle"]
+        def angles(self, problem: Problem, depth: Array, **parameters: Array) -> Any:
+            """The slip surface's inclination in each slice, in degrees from horizontal.
+
+            Args:
+                problem: The wall problem.
+                depth: A column with the depth of each slice's middle on the wall.
+                **parameters: A row of candidates for each, so that plain numpy arithmetic gives
+                    what is needed.
+            """
+            return parameters["angle"]
+
+        def curve(self, problem: Problem, **parameters: Array) -> Any:
+            """The slip surface as a curve from the heel, in place of `angles`. It may dip.
+
+            The curve ends where it first meets the ground, and runs straight on if it stops short.
+
+            Args:
+                problem: The wall problem.
+                **parameters: A row of candidates for each.
+
+            Returns:
+                A list of (x, y) points, or a function that gives (x, y) for a column of t from 0
+                to 1; or None, to use `angles`.
+            """
+            return None
 
     def starts(self, problem: Problem, plane: float | None) -> Sequence[Mapping[str, float]]:
         """Values of the parameters worth trying, given the angle of the critical plane."""
@@ -75,51 +129,62 @@ class SliceMechanism(Method):
         return True
 
     def cuts(self, problem: Problem) -> Cuts:
-        """Where the slices lie, and their properties."""
+        """Where the slices meet the wall, and the soil there."""
         return cut(problem.model(), self.options.slices)
 
     def declines(self, problem: Problem) -> str | None:
-        """Sloping ground, local loads, and rotation about the top."""
-        return self._beyond_the_engine(problem)
+        """What the slices cannot represent. The engine refuses that even if this is overridden."""
+        return self._beyond_the_engine(problem.model())
 
-    def _beyond_the_engine(self, problem: Problem) -> str | None:
-        if problem.wall.movement == "rotation-top":
-            return "it seeks the force, or the moment about the base, not that about the top"
-        return why_not_sliceable(problem.model())
+    def _beyond_the_engine(self, model: Model) -> str | None:
+        if reason := why_not_sliceable(model):
+            return reason
+        uneven = why_not_level(model)
+        if uneven and not self.any_ground:
+            return uneven
+        if uneven and _cracked_to_the_heel(model):
+            return "the soil is cracked down to the heel, which leaves no slices to carry it"
+        return None
+
+    def _shapes(
+        self, problem: Problem, fill: Backfill, values: dict[str, Any], count: int
+    ) -> Shape:
+        curve = self.curve(problem, **values)
+        if curve is None:
+            return _by_angles(fill, self.angles(problem, fill.cuts.middles, **values), count)
+        points = curve_points(curve, count)
+        for ordered in (points, points[::-1]):
+            if not (np.abs(ordered[0] - fill.wall[-1]) > 1e-6 * fill.model.length).any():
+                return from_curve(fill, ordered)
+        raise MechanismError("curve() must start at the wall's heel")
 
     def _trials(self, problem: Problem) -> Trials:
-        objective = self.options.objective
-        turns = objective == "auto" and problem.quantity == "moment"
+        fill = Backfill(problem.model(), self.cuts(problem))
+        parameters, wall = Parameters(self.parameters(problem)), fill.model.bodies[0]
+        objective, turns = self.options.objective, wall.motion and wall.motion[2]
+        by_moment = objective == "overturning" or (objective == "auto" and turns)
         return Trials(
-            problem.model(),
-            self.cuts(problem),
-            Parameters(self.parameters(problem)),
-            partial(self.angles, problem),
+            fill,
+            parameters,
+            lambda points: self._shapes(problem, fill, parameters.values(points), len(points)),
             partial(self.closure, problem),
-            overturning=turns or objective == "overturning",
+            pivot=-wall.centre[1] if by_moment else None,
             compressive=self.rejects_tension(),
         )
 
     def solve(self, problem: Problem) -> Result:
         """Search the family, beside the critical plane for comparison."""
-        if reason := self._beyond_the_engine(problem):
+        model, seed = problem.model(), self.options.seed
+        if reason := self._beyond_the_engine(model):
             raise NotApplicableError(f"{self.name} does not apply: {reason}")
-        crack, seed = problem.crack_depth, self.options.seed
-        if crack >= problem.wall.height * (1 - 1e-9):
+        if _cracked_to_the_heel(model):
             return self.result(problem, Thrust.from_components(0.0, 0.0))
         trials = self._trials(problem)
-        planes = replace(
-            trials,
-            parameters=Parameters(_plane_limits(problem)),
-            angles=lambda depth, angle: angle,
-            compressive=False,
-        )
-        plane = maximise(planes, 1, seed=seed)
+        fill, planes = trials.fill, _planes(trials)
+        plane = critical(planes, (), seed)
         plane_angle = planes.parameters.values(plane.point)["angle"] if _found(plane) else None
         starts = [trials.parameters.point(start) for start in self.starts(problem, plane_angle)]
-        dimension = len(trials.parameters)
-        explore = not starts or dimension <= _EXPLORED_DIMENSION
-        best = maximise(trials, dimension, starts=starts, explore=explore, seed=seed)
+        best = critical(trials, starts, seed)
         if not _found(best):
             raise NothingAdmissibleError(
                 f"{self.name} does not apply: none of its surfaces keeps the stresses on the "
@@ -139,20 +204,19 @@ class SliceMechanism(Method):
         )
         with np.errstate(all="ignore"):
             state = trials.equilibrium(best.point[None])
-            curved = _found(plane) and np.ptp(state.element.angle) > 0.01
-            beside = planes.equilibrium(plane.point[None]) if curved else None
-        details: dict[str, float | str] = {"crack_depth": crack} if crack else {}
+            beside = planes.equilibrium(plane.point[None]) if _found(plane) else None
+        details: dict[str, float | str] = {}
+        if model.crack_depth:
+            details["crack_depth"] = model.crack_depth
         warnings = [*search.warnings, *_stress_warnings(trials, state)]
-        if beside:
+        planar: tuple[tuple[float, float], ...] = ()
+        if beside and _is_curved(state):
+            planar = slip_surface(fill, beside)
             details["planar_horizontal_thrust"] = beside.of(beside.element.wall_horizontal).sum()
             if best.value < plane.value - 1e-6 * abs(plane.value):
                 warnings.append("the critical plane is more critical than this surface")
-        planar = slip_surface(trials.cuts, beside) if beside else ()
-        fields = slice_fields(trials.model, trials.cuts, state, planar)
-        if (
-            problem.sense > 0
-            and fields["thrust"].horizontal <= 1e-10 * trials.model.stress * problem.wall.height
-        ):
+        fields = slice_fields(fill, state, planar)
+        if model.sense > 0 and fields["thrust"].horizontal <= 1e-10 * model.stress * model.length:
             return self.result(problem, Thrust.from_components(0.0, 0.0))
         normal = state.forces["wall_normal"]
         if np.abs(normal).sum() > 1.01 * normal.sum():  # so much tension that no height is sound
@@ -162,34 +226,58 @@ class SliceMechanism(Method):
         return self.result(problem, warnings=warnings, details=details, search=search, **fields)
 
 
+def _cracked_to_the_heel(model: Model) -> bool:
+    return model.crack_depth >= model.length * (1 - 1e-9)
+
+
+def _by_angles(fill: Backfill, angles: Any, count: int) -> Shape:
+    try:
+        angles = np.broadcast_to(np.asarray(angles, dtype=float), (len(fill.cuts), count))
+    except ValueError:
+        raise MechanismError("angles() must give one angle for each depth") from None
+    return from_angles(fill, angles)
+
+
+def _planes(trials: Trials) -> Trials:
+    parameters = Parameters(_plane_limits(trials.fill.model, trials.fill.cuts))
+
+    def shapes(points: Array) -> Shape:
+        return _by_angles(trials.fill, parameters.values(points)["angle"], len(points))
+
+    return replace(trials, parameters=parameters, shapes=shapes, compressive=False)
+
+
 def _found(optimum: Optimum) -> bool:
     return optimum.value > -np.inf
+
+
+def _is_curved(state: Equilibrium) -> bool:
+    confined, angles = state.shape.confined, state.element.angle
+    return bool(np.ptp(angles if confined is None else angles[~confined]) > 0.01)
 
 
 def _is_at_a_pole(trials: Trials, optimum: Optimum) -> bool:
     """Whether the optimum borders on candidates that were dropped for their huge forces."""
     around = np.clip(optimum.point + np.linspace(-2e-3, 2e-3, 9)[:, None], 0, 1)
     with np.errstate(all="ignore"):
-        return bool(np.isnan(trials(around)).any())
+        reach = trials.shapes(around).slip[0].real
+        return bool((np.isnan(trials(around)) & (reach <= trials.fill.width)).any())
 
 
-def _plane_limits(problem: Problem) -> Limits:
-    """Planes flatter than the wall, between the angles at which they lock.
+def _plane_limits(model: Model, cuts: Cuts) -> Limits:
+    """Planes flatter than the wall and steeper than the ground, short of where they lock.
 
     In one sand the thrust is the whole wedge's, whatever the stresses inside it. In other soil it
     depends on them, so the plane must also stay short of the recursion's pole.
     """
-    batter = problem.wall.batter
-    soils = {
-        (band.layer.friction_angle, problem.wall_friction_angle(band.layer), band.layer.cohesion)
-        for band in problem.bands_to(problem.wall.height)
-    }
-    limits = [90 + batter - (problem.sense < 0) * (soil + wall) for soil, wall, _ in soils]
-    if len(soils) > 1 or any(cohesion for _, _, cohesion in soils):
-        limits += [90 - batter + min(problem.sense * (soil - wall), 0) for soil, wall, _ in soils]
-    locks = [soil + wall + batter - 90 for soil, wall, _ in soils if problem.sense > 0]
-    low, high = max([0, *locks]) + 0.01, min(limits) - 0.01
-    return {"angle": (low, high) if low < high else (0.0, 0.0)}
+    batter, sense = np.degrees(np.arctan2(cuts.face[-1, 0], cuts.depths[-1, 0])), model.sense
+    soil, wall = cuts.friction_angle, cuts.wall_friction_angle
+    high = (90 + batter - (sense < 0) * (soil + wall)).min()
+    if np.ptp(soil) or np.ptp(wall) or cuts.cohesion.any():
+        high = min(high, (90 - batter + np.minimum(sense * (soil - wall), 0)).min())
+    locks = (soil + wall + batter - 90).max() if sense > 0 else -90
+    low, high = max(cuts.ground_slope, locks) + 0.01, high - 0.01
+    return {"angle": (low, high) if low < high else (cuts.ground_slope - 1,) * 2}
 
 
 def _stress_warnings(trials: Trials, state: Equilibrium) -> list[str]:
@@ -199,7 +287,7 @@ def _stress_warnings(trials: Trials, state: Equilibrium) -> list[str]:
         (state.parted, "stand clear of the wall, held by their cohesion"),
     ]:
         if rows.any():
-            depths = trials.cuts.middles[rows]
+            depths = slice_depths(state)[rows[:, 0]]
             found.append(
                 f"{rows.sum()} slices at depths {depths[0]:.3g} to {depths[-1]:.3g} {what}"
             )
