@@ -1,5 +1,6 @@
-"""The curved surface of Shi, Gong & Zhang."""
+"""The curved slip surface of Shi, Gong & Zhang."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
 
@@ -8,7 +9,8 @@ from pydantic import Field
 
 import limitkit as lk
 
-_FLATTEST = 1.0  # degrees; a level side would make a slice endless
+_FLATTEST = 1.0  # degrees from the cuts; a side along them would make a slice endless
+_TRY_THE_SPIRAL = "free angles understate a rough wall's resistance; surface=spiral is closer"
 
 
 class Shi(lk.SliceMechanism):
@@ -19,7 +21,9 @@ class Shi(lk.SliceMechanism):
     shear on its top and bottom, full friction on both sides, and is in moment equilibrium.
 
     Equal angles give Coulomb's thrust. Free angles give no bound: the search passes the true
-    value, by more as slices are added.
+    value, by more as slices are added. Behind a rough passive wall they pass it by far, and
+    ``surface="spiral"``, which may dip below the heel, is much closer. It takes their place where
+    they degenerate.
 
     Under shaking the slices by default pass down the shear that level ground would, which is zero
     without it. With ``shear="none"``, as in the paper, each slice puts all its own inertia on its
@@ -49,38 +53,38 @@ class Shi(lk.SliceMechanism):
         return [element.slip_reserve, element.moment, shear]
 
     def parameters(self, problem: lk.Problem) -> Mapping[str, Any]:
-        """One angle, or one for each slice from the top."""
+        """One angle, the spiral's two, or one for each slice from the top."""
         if self.options.surface == "planar":
             return super().parameters(problem)
         cuts = self.cuts(problem)
+        flattest = cuts.ground_slope + _FLATTEST
         if self.options.surface == "spiral":
-            turn = lk.Range(0.01, 90, natural="low")
-            return {"at_ground": (cuts.ground_slope + _FLATTEST, 90 - _FLATTEST), "turn": turn}
-        # Steeper than the wall or its mirror image, the wall's stress changes sign or has a pole.
-        steepest = 90 - abs(problem.wall.batter) - _FLATTEST
+            at_ground = lk.Range(flattest, 90 - _FLATTEST, natural="high")
+            return {"at_ground": at_ground, "turn": lk.Range(0.01, 90, natural="low")}
         # Flatter than this, an active slice would rest on its slip side without the wall.
-        resting = cuts.friction_angle - np.degrees(
-            np.arctan2(-cuts.body_force_x, -cuts.body_force_y)
-        )
-        resting = np.where(problem.sense > 0, resting[:, 0], -90)
-        flattest = np.minimum(np.maximum(resting, cuts.ground_slope + _FLATTEST), steepest)
-        return {f"angle_{row + 1}": (low, steepest) for row, low in enumerate(flattest)}
+        tilt = np.degrees(np.arctan2(-cuts.body_force_x, -cuts.body_force_y))
+        resting = np.where(problem.sense > 0, cuts.friction_angle - tilt, -90)[:, 0]
+        steepest = _steepest(problem)
+        lows = np.minimum(np.maximum(resting, flattest), steepest)
+        return {f"angle_{row + 1}": (low, steepest) for row, low in enumerate(lows)}
 
     def angles(self, problem: lk.Problem, depth: Any, **angles: Any) -> Any:
         """The parameters themselves."""
         return np.array(list(angles.values()))
 
     def curve(self, problem: lk.Problem, **shape: Any) -> Any:
-        """For the spiral: a log spiral from the heel that turns, and then runs straight on.
+        """A log spiral from the heel, which turns by ``turn`` and runs on at ``at_ground``.
 
-        It ends on the conjugate slip line through the wall's top, on which its pole lies.
+        Its pole and its end lie on the conjugate slip line through the wall's top, as in
+        Terzaghi's construction, unless that line passes close to the heel.
         """
         if self.options.surface != "spiral":
             return None
         friction = problem.sense * np.radians(self.cuts(problem).friction_angle[-1, 0])
         heel, turn = complex(*problem.wall.heel), np.radians(shape["turn"])
-        last_radius = np.exp(1j * (np.radians(shape["at_ground"] - 90) - friction))
-        radius = -(heel / last_radius).imag / np.sin(turn) * last_radius * np.exp(-1j * turn)
+        conjugate = np.exp(1j * (np.radians(shape["at_ground"] - 90) - friction))
+        distance = np.maximum(-(heel / conjugate).imag, 0.1 * abs(heel))
+        radius = distance / np.sin(turn) * conjugate * np.exp(-1j * turn)
 
         def spiral(t: Any) -> tuple[Any, Any]:
             points = heel + radius * np.expm1((1j - np.tan(friction)) * turn * t)
@@ -94,11 +98,40 @@ class Shi(lk.SliceMechanism):
 
     def starts(self, problem: lk.Problem, plane: float | None) -> Sequence[Mapping[str, float]]:
         """The critical plane, and surfaces that bend from Rankine's angle to others at the heel."""
+        if self.options.surface == "spiral" and plane:
+            return [{"at_ground": plane, "turn": turn} for turn in (0, 5, 20)]
         if self.options.surface != "curved":
             return ()
         cuts, names = self.cuts(problem), list(self.parameters(problem))
-        rankine = 45 + problem.sense * cuts.friction_angle[:, 0] / 2 + max(cuts.ground_slope, 0) / 2
+        rankine = 45 + (problem.sense * cuts.friction_angle[:, 0] + cuts.ground_slope) / 2
         share = cuts.middles[:, 0] / problem.wall.height
         surfaces = [rankine + turn * share**power for turn in range(-40, 30, 5) for power in (0, 2)]
         surfaces += [np.full(len(names), plane)] if plane else []
         return [dict(zip(names, surface.tolist(), strict=True)) for surface in surfaces]
+
+    def solve(self, problem: lk.Problem) -> lk.Result:
+        """The search, with the spiral in place of passive angles that degenerate."""
+        if self.options.surface != "curved" or problem.sense > 0 or type(self) is not Shi:
+            return super().solve(problem)
+        try:
+            free = super().solve(problem)
+        except lk.MechanismError:
+            pass
+        else:
+            assert free.search
+            if max(free.search.parameters.values()) < _steepest(problem) - 1e-3:
+                if not any("at the heel" in warning for warning in free.warnings):
+                    return free
+                return _warned(free, _TRY_THE_SPIRAL)
+        spiral = copy.copy(self)
+        spiral.options = self.options.model_copy(update={"surface": "spiral"})
+        return _warned(spiral.solve(problem), "free angles degenerate here, so this is the spiral")
+
+
+def _steepest(problem: lk.Problem) -> float:
+    """Steeper than the wall or its mirror image, the wall's stress changes sign or has a pole."""
+    return 90 - abs(problem.wall.batter) - _FLATTEST
+
+
+def _warned(result: lk.Result, warning: str) -> lk.Result:
+    return result.model_copy(update={"warnings": (*result.warnings, warning)})

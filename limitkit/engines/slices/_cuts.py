@@ -22,7 +22,7 @@ class Cuts:
         face: The wall's x at each cut.
         band: Numbers the runs of slices that are alike.
         friction_angle: Of the soil beside the wall, as are ``cohesion`` and the body force.
-        wall_friction_angle: Of the contact, as is ``adhesion``.
+        wall_friction_angle: Of the contact, as is ``adhesion``; negative in the unhelpful way.
         ground_slope: The least inclination of a line from the wall's top to the ground.
     """
 
@@ -64,6 +64,9 @@ def cut(model: Model, count: int) -> Cuts:
         np.linspace(top, bottom, share + 1)
         for (top, bottom), share in zip(pairwise(edges), shares, strict=True)
     ]
+    # A wall that slides along its own face faster than the soil does has its shear reversed.
+    motion = model.bodies[0].motion
+    way = -1 if motion and motion[1] else 1
     rows = []
     for band, (piece, part) in enumerate(zip(pieces, parts, strict=True)):
         x, y = np.mean([piece.start, piece.end], axis=0)
@@ -73,7 +76,7 @@ def cut(model: Model, count: int) -> Cuts:
         for depth in (part[:-1] + part[1:]) / 2:
             place = depth * heel_x / -heel_y, -depth
             strengths = soil.friction_angle, soil.cohesion_at(*place)
-            contacts = wall.friction_angle, wall.cohesion_at(*place)
+            contacts = way * wall.friction_angle, way * wall.cohesion_at(*place)
             rows.append((band, *strengths, *contacts, *stratum.body_force))
     depths = np.concatenate([*(part[:-1] for part in parts), edges[-1:]])[:, None]
     slope = min(math.degrees(math.atan2(y, x)) for x, y in model.surface[1:])

@@ -9,11 +9,14 @@ is moved there, by shear between the slices, and spread by the kernel
     k(ξ, ζ) = (n + 1)·Σ b_j(ξ)·b_j(ζ),
 
 with b_j the Bernstein polynomials of degree n. It is positive, keeps the force, and leaves an
-even load even.
+even load even. A load that draws the surface in does not act any lower for that, so the width
+counts as at least that of Rankine's wedge.
 """
 
+import cmath
 import math
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,45 +26,60 @@ from limitkit.model import Model
 DEGREE = 4  # a line load then spreads over about half of the wall
 
 
+class _Piece(NamedTuple):
+    """A ``force`` from one x to another. ``skew`` is half its width times its rise."""
+
+    near: float
+    far: float
+    force: complex
+    skew: complex = 0
+
+
 class GroundLoads:
-    """Pressures, line loads and footings, as forces x + iy spread evenly over ranges of x.
+    """Pressures, line loads and footings, as forces x + iy spread over ranges of x.
 
     Attributes:
         even: Whether they amount to one pressure on all the ground.
+        surcharge: The part of them that does.
     """
 
     def __init__(self, model: Model) -> None:
         thin = 1e-9 * model.length
-        pieces: list[tuple[float, float, complex]] = []
+        pieces: list[_Piece] = []
         for boundary, traction in zip(model.boundaries, model.tractions, strict=True):
             left, right = boundary.end[0], boundary.start[0]
             if boundary.kind == "free" and traction.any():
-                force = traction.mean() * math.dist(boundary.start, boundary.end)
-                pieces.append((min(left, right - thin), right, force))
-        pieces = _joined(sorted(pieces, key=lambda piece: piece[0]))
-        whole = (model.surface[0][0], model.surface[-1][0])
+                far, near = traction * math.dist(boundary.start, boundary.end) / 2
+                pieces.append(_Piece(min(left, right - thin), right, near + far, far - near))
+        pieces = _joined(sorted(pieces, key=lambda piece: piece.near))
+        whole = (model.surface[0][0], model.surface[-1][0], 0)
         self.even = not (model.bodies[1:] or model.point_loads) and all(
-            piece[:2] == whole for piece in pieces
+            (piece.near, piece.far, piece.skew) == whole for piece in pieces
         )
+        ends = [p for p in pieces if not p.skew and (p.near == whole[0] or p.far == whole[1])]
+        both = ends and (ends[0].near, ends[-1].far) == whole[:2]
+        self.surcharge = min((p.force / (p.far - p.near) for p in ends), key=abs) if both else 0j
         for index, body in enumerate(model.bodies[1:], start=1):
             seat = [x for b in model.boundaries if b.body == index for x, _ in (b.start, b.end)]
-            pieces.append((min(seat), max(seat), complex(*body.force)))
-        pieces += [(p.point[0] - thin, p.point[0], complex(*p.force)) for p in model.point_loads]
-        table = np.array(pieces, dtype=complex).reshape(-1, 3).T[..., None]
-        self._near, self._far, self._force = table[0].real, table[1].real, table[2]
+            pieces.append(_Piece(min(seat), max(seat), complex(*body.force)))
+        for load in model.point_loads:
+            pieces.append(_Piece(load.point[0] - thin, load.point[0], complex(*load.force)))
+        pieces.append(_Piece(*whole[:2], -self.surcharge * (whole[1] - whole[0])))
+        near, far, self._force, self._skew = np.array(pieces, complex).reshape(-1, 4).T[..., None]
+        self._near, self._far = near.real, far.real
 
     def edges(self, far: bool) -> Array:
         """The x of each load's far edge, or of its near one."""
-        return np.unique(self._far if far else self._near)
+        return np.unique((self._far if far else self._near)[:-1])
 
     def within(self, reach: Array) -> Vectors:
         """The whole force on the ground out to each ``reach``."""
-        force: Vectors = self._carried(reach).sum(axis=0)
+        force: Vectors = self._carried(reach)[:-1].sum(axis=0)
         return force
 
-    def weights(self, reach: Array) -> Vectors:
-        """That force, weighted by each Bernstein polynomial of x / ``reach`` in turn."""
-        near, far = (np.clip(x / reach, 0, 1) for x in (self._near, self._far))
+    def weights(self, reach: Array, width: Array) -> Vectors:
+        """That force less the surcharge, weighted by each Bernstein polynomial of x / ``width``."""
+        near, far = (np.clip(x, 0, reach) / width for x in (self._near, self._far))
         nodes, shares = np.polynomial.legendre.leggauss(DEGREE // 2 + 1)
         places = near + (far - near) * (nodes[:, None, None] + 1) / 2
         weights: Vectors = np.einsum(
@@ -70,17 +88,21 @@ class GroundLoads:
         return weights
 
     def _carried(self, reach: Array) -> Vectors:
-        return self._force * np.clip((reach - self._near) / (self._far - self._near), 0, 1)
+        share = np.clip((reach - self._near) / (self._far - self._near), 0, 1)
+        force: Vectors = share * (self._force + self._skew * (share - 1))
+        return force
 
 
-def _joined(pieces: list[tuple[float, float, complex]]) -> list[tuple[float, float, complex]]:
+def _joined(pieces: list[_Piece]) -> list[_Piece]:
     """With neighbours of one intensity made one piece."""
     joined = pieces[:1]
-    for (start, end, force), (left, right, next_force) in pairwise(pieces):
-        if end == left and np.isclose(force / (end - start), next_force / (right - left), 1e-9, 0):
-            joined[-1] = (joined[-1][0], right, joined[-1][2] + next_force)
+    for first, second in pairwise(pieces):
+        intensities = [piece.force / (piece.far - piece.near) for piece in (first, second)]
+        alike = cmath.isclose(*intensities) and not (first.skew or second.skew)
+        if alike and first.far == second.near:
+            joined[-1] = _Piece(joined[-1].near, second.far, joined[-1].force + second.force)
         else:
-            joined.append((left, right, next_force))
+            joined.append(second)
     return joined
 
 

@@ -39,20 +39,23 @@ def march(fill: Backfill, shape: Shape, closure: Closure) -> Equilibrium:
     soil = _soil_on_top(fill, shape)
     top = -(soil + fill.loads.within(reach))
     entering = np.zeros((len(element.run), 2, len(reach)))
-    entering[0, 0] = top.imag
-    if shape.confined is None:
-        entering[0, 1] = top.real
-        element.surface_shear = top.real / element.width_above[0]
-        shedding = element.width_above - element.width_below
-    else:  # the wall takes the inertia of slices between two faces, and that of their load too
-        shedding = element.height
-        entering[:, 1] = top.real * shedding / shedding.sum(axis=0)
+    # An even load's inertia is passed down as in open ground. The wall takes any other directly.
+    passed = -(soil + fill.loads.surcharge * reach).real
+    if shape.confined is not None:
+        passed = np.where(shape.confined[0], 0.0, passed)
+    shares = element.height / element.height.sum(axis=0)
+    entering[:, 1] = (top.real - passed) * shares
+    entering[0] += top.imag, passed
+    element.surface_shear = passed / element.width_above[0]
     stack = _Stack(element, closure(element), shape, fill.model.sense)
     if fill.evenly_loaded:
         return stack.loaded(entering)
 
-    weights = -(fill.loads.weights(reach) + soil * _heap_weights(fill, shape))
-    entering[:, 1] += uneven_part(weights.real, shedding)
+    rankine = np.radians(45 + fill.model.sense * fill.cuts.friction_angle.mean() / 2)
+    width = np.maximum(reach, fill.model.length / np.tan(rankine))
+    weights = -fill.loads.weights(reach, width)
+    entering[:, 1] += uneven_part(weights.real, shares)
+    weights -= soil * _heap_weights(fill, shape)
     state = _with_thrust_placed(stack, entering, weights.imag)
     for name, below, on_top in [
         ("load_above", element.load_below, top.imag),

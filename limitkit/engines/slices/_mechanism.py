@@ -29,7 +29,20 @@ from limitkit.solving._method import Method, Options
 from limitkit.solving._optimiser import Optimum
 from limitkit.solving._parameters import Limits, Parameters, SearchOptions
 
-_FEATURES: tuple[str, ...] = ()
+_FEATURES = (
+    "load-distance",
+    "taper",
+    "horizontal-load",
+    "negative-wall-friction",
+    "inclined-layers",
+    "cohesion-gradient",
+    "dilation",
+    "rear-face",
+    "pond",
+    "piezometric-line",
+    "reversed-shaking",
+)
+_POLE = "the stresses on the slices grow without limit near the critical surface"
 
 
 class SliceOptions(SearchOptions):
@@ -74,7 +87,7 @@ class SliceMechanism(Method):
         # A new closure does not inherit the promise that was made for the one it replaces.
         nearest = next(c for c in cls.__mro__ if {"closure", "any_ground"} & set(vars(c)))
         cls.any_ground = vars(nearest).get("any_ground", False)
-        if "handles" not in vars(cls):
+        if "handles" not in vars(cls) and (nearest is cls or not issubclass(nearest, Method)):
             cls.handles = _FEATURES if cls.any_ground else ()
 
     @abstractmethod
@@ -185,15 +198,17 @@ class SliceMechanism(Method):
         plane_angle = planes.parameters.values(plane.point)["angle"] if _found(plane) else None
         starts = [trials.parameters.point(start) for start in self.starts(problem, plane_angle)]
         best = critical(trials, starts, seed)
+        at_a_pole = not trials.compressive and (not _found(best) or _is_at_a_pole(trials, best))
+        if at_a_pole and (whole := self._whole_wedge(problem, trials)):
+            return whole
         if not _found(best):
             raise NothingAdmissibleError(
                 f"{self.name} does not apply: none of its surfaces keeps the stresses on the "
                 "slices finite and compressive"
             )
-        if not trials.compressive and _is_at_a_pole(trials, best):
+        if at_a_pole:
             raise NothingAdmissibleError(
-                f"{self.name} does not apply: the stresses on the slices have a pole near the "
-                "critical surface, because the wall leans back too far; use wedge for the thrust"
+                f"{self.name} does not apply: {_POLE}; use wedge for the thrust"
             )
         search = SearchReport(
             evaluations=best.evaluations + plane.evaluations,
@@ -224,6 +239,30 @@ class SliceMechanism(Method):
                 raise NothingAdmissibleError(f"{self.name} does not apply: {warnings[-1]}")
             fields["thrust"] = fields["thrust"].model_copy(update={"height": None})
         return self.result(problem, warnings=warnings, details=details, search=search, **fields)
+
+    def _whole_wedge(self, problem: Problem, trials: Trials) -> Result | None:
+        """The thrust alone, where it does not depend on the stresses inside the sliding mass.
+
+        That is so on a plane in one sand that is at its limit.
+        """
+        fill = trials.fill
+        one_sand = fill.uniform and not (fill.cuts.cohesion.any() or fill.rear)
+        if not one_sand or trials.pivot is not None or problem.quantity == "moment":
+            return None
+        unarched = replace(trials, closure=lambda e: [e.slip_reserve, e.load_below, e.shear_below])
+        best = critical(unarched, (), self.options.seed)
+        if not _found(best):
+            return None
+        state = unarched.equilibrium(best.point[None])
+        if _is_curved(state) or trials.closure(state.element)[0] is not state.element.slip_reserve:
+            return None
+        fields = slice_fields(fill, state, ())
+        return self.result(
+            problem,
+            fields["thrust"].model_copy(update={"height": None}),
+            surface=fields["surface"],
+            warnings=[f"{_POLE}, so there is no pressure diagram"],
+        )
 
 
 def _cracked_to_the_heel(model: Model) -> bool:
