@@ -169,9 +169,9 @@ def test_the_example_closure_gives_coulombs_triangle():
 @pytest.mark.parametrize(
     ("name", "method", "reason"),
     [
-        ("endless-slope", "shi", "level ground"),
-        ("strip-footing-behind-wall", "shi", "strip or a line load"),
-        ("line-load", "shi", "strip or a line load"),
+        ("endless-slope", Parabolic, "level ground"),
+        ("strip-footing-behind-wall", Parabolic, "strip or a line load"),
+        ("line-load", Parabolic, "strip or a line load"),
         ("ismeik", "ismeik-slices", "above 2φ = 60°"),
         ("two-sands", "arching-slices", "layers"),
     ],

@@ -80,7 +80,10 @@ def _with_thrust_placed(stack: "_Stack", entering: Array, weights: Array) -> Equ
     takers = np.maximum(moved, 0) / (np.maximum(moved, 0).sum(axis=0) + 1e-300)
     extra_normal = (takers * given.sum(axis=0) - given) / across
     if np.ptp(up / across, axis=0).max() > 1e-12:
-        entering[:, 0] -= takers * (extra_normal * up).sum(axis=0)
+        relief = takers * (extra_normal * up).sum(axis=0)
+        entering[:, 0] -= relief
+        if state.shape.tilt is not None:
+            entering[:, 1] += relief * state.shape.tilt[:-1]
         state = stack.loaded(entering)
     state.forces["wall_normal"] = state.forces["wall_normal"] + extra_normal
     return state

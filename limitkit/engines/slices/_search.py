@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from limitkit.solving._optimiser import Optimum, maximise
 
 _EXPLORED_DIMENSION = 8  # with more parameters the search only improves on the starts
 _EDGES_POLISHED = 2
+_WITHIN = 0.1  # of the best value, for an edge to be worth polishing
+_ITERATIONS = 30  # of each polish, which would otherwise crawl along an edge
 _MARGIN = 1e-7  # by which a surface clears a load's edge, in wall heights
 
 
@@ -22,8 +25,12 @@ def critical(trials: Trials, starts: Sequence[Array], seed: int) -> Optimum:
     """
     dimension, fill = len(trials.parameters), trials.fill
     explore = not starts or dimension <= _EXPLORED_DIMENSION
-    best = maximise(trials, dimension, starts=starts, explore=explore, seed=seed)
-    if fill.loads.even or not dimension or best.value == -np.inf:
+    search = partial(maximise, dimension=dimension, seed=seed)
+    if fill.loads.even or not dimension:
+        return search(trials, starts=starts, explore=explore)
+    search = partial(search, iterations=_ITERATIONS)
+    best = search(trials, starts=starts, explore=explore)
+    if best.value == -np.inf:
         return best
     edges = fill.loads.edges(far=fill.model.sense > 0)
     edges = (
@@ -35,15 +42,15 @@ def critical(trials: Trials, starts: Sequence[Array], seed: int) -> Optimum:
             points = _Ridge(trials, edge, best.point).onto(guesses)
             values = np.nan_to_num(trials(points), nan=-np.inf)
             evaluations += len(points)
-            if values.max() > -np.inf:
+            if values.max() > best.value - _WITHIN * abs(best.value):
                 start = points[values.argmax()]
                 ridges.append((values.max(), _Ridge(trials, edge, start), start))
         for _, ridge, start in sorted(ridges, key=lambda found: -found[0])[:_EDGES_POLISHED]:
-            held = maximise(ridge, dimension, starts=[start], explore=False, seed=seed)
+            held = search(ridge, starts=[start], explore=False)
             if held.value == -np.inf:
                 continue
             start = ridge.onto(held.point[None])[0]
-            freed = maximise(trials, dimension, starts=[start], explore=False, seed=seed)
+            freed = search(trials, starts=[start], explore=False)
             evaluations += held.evaluations + freed.evaluations
             best = max(best, freed, key=lambda optimum: optimum.value)
     return replace(best, evaluations=evaluations)
