@@ -23,7 +23,8 @@ STRIP = {"type": "strip", "distance": 2, "width": 3, "pressure": 60}
 WALL_BASELINES = [
     name
     for name, method in lk.methods().items()
-    if method.__module__.startswith("limitkit.baselines") and name not in ("liu", "free-earth", "cantilever")
+    if method.__module__.startswith("limitkit.baselines")
+    and name not in ("liu", "free-earth", "cantilever")
 ]
 
 
@@ -311,3 +312,72 @@ def test_no_part_of_a_problem_is_ignored(name):
         except lk.NotApplicableError:
             continue
         assert changed != pytest.approx(plain), change
+
+
+@pytest.mark.parametrize("name", WALL_BASELINES)
+def test_a_special_key_changes_the_answer_or_is_declined_by_name(name):
+    problem = suited_problem(name)
+    loads, plain = problem.to_dict()["load"], lk.solve(problem, name).value
+    for key, change in {
+        "wall.friction_angle": {"wall.friction_angle": -10},
+        "dilation_angle": {"layer.dilation_angle": 5},
+        "cohesion_gradient": {"layer.cohesion_gradient": 2},
+        "water.depth": {"water.depth": -1},
+        "water.points": {"water.points": [[0, -6], [9, -2]]},
+        "rear.distance": {"rear.distance": 6},
+        "wall.points": {"wall.points": [[0, 0], [1, -5], [0, -10]]},
+        "seismic.direction": {"seismic.kh": 0.1, "seismic.direction": "right"},
+        "distance": {"load": [*loads, {"type": "uniform", "pressure": 9, "distance": 1}]},
+        "horizontal": {"load": [STRIP | {"horizontal": 9}]},
+        "depth": {"load": [STRIP | {"depth": 3}]},
+    }.items():
+        try:
+            changed = lk.solve(problem.with_values(change), name).value
+        except lk.NotApplicableError as error:
+            assert key in str(error)
+        else:
+            assert changed != pytest.approx(plain), change
+
+
+@pytest.mark.parametrize("state", ["active", "passive"])
+def test_coulomb_takes_negative_wall_friction(state):
+    problem = sand_wall(30, -15, state=state, wall__batter=5, ground__slope=5)
+    result = lk.solve(problem, "coulomb")
+    assert result.coefficient == pytest.approx(force_polygon_coefficient(problem))
+    assert (result.kind, result.thrust.vertical * problem.sense < 0) == ("kinematic", True)
+
+
+def test_rankine_with_water_in_the_crack():
+    flooded = lk.load_problem("undrained-clay").with_values({"water.in_cracks": True})
+    result = lk.solve(flooded, "rankine")
+    assert (result.value, result.water_thrust) == pytest.approx((22.5, 9.81 * 2.5**2 / 2))
+
+
+def test_rankine_with_cohesion_that_rises_with_depth():
+    clay = {"layer__friction_angle": 0, "layer__cohesion": 10, "layer__cohesion_gradient": 5}
+    active, passive = (
+        lk.solve(sand_wall(**clay, state=s), "rankine") for s in ("active", "passive")
+    )
+    assert (active.kind, active.details["crack_depth"]) == ("exact", pytest.approx(2))
+    assert (active.value, passive.value) == pytest.approx((10 * 8**2 / 2, 1000 + 200 + 500))
+    stiffening = sand_wall(
+        layer__friction_angle=0,
+        layer__cohesion_gradient=15,
+        load=[{"type": "uniform", "pressure": 40}],
+    )
+    assert lk.solve(stiffening, "rankine").value == pytest.approx(40 * 4 / 2)
+
+
+@pytest.mark.parametrize("name", ["rankine", "coulomb", "slip-line", "ismeik", "dubrova"])
+def test_a_dilation_angle_and_a_pond_only_substitute_the_soil(name):
+    davis = math.degrees(math.atan(math.sin(math.radians(35))))
+    given = sand_wall(35, 10, layer__dilation_angle=0, water__depth=-2)
+    substitute = sand_wall(davis, 10, layer__unit_weight=20 - 9.81)
+    assert lk.solve(given, name).value == pytest.approx(lk.solve(substitute, name).value)
+
+
+def test_the_strip_rules_take_a_load_that_is_set_back_or_founded():
+    set_back = sand_wall(load=[{"type": "uniform", "pressure": 30, "distance": 2}])
+    assert lk.solve(set_back, "spread-45").value == pytest.approx(1000 / 3 + 10 * 8)
+    founded = sand_wall(load=[STRIP | {"depth": 3}])
+    assert lk.solve(founded, "spread-45").value == pytest.approx(1000 / 3 + 60 / 7 * 5)

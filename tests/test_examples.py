@@ -11,6 +11,9 @@ import passive_coefficients
 import pytest
 import shi_layered
 
+import limitkit as lk
+from crosschecks import block_fan, horizontal_slices, plane_wedge
+
 
 @pytest.fixture(autouse=True)
 def close_figures():
@@ -22,13 +25,18 @@ def curves(ax):
     return {line.get_label(): np.array(line.get_ydata()) for line in ax.lines}
 
 
+@pytest.mark.slow
 def test_farzanehs_fan_gains_on_the_wedge(capsys):
     fig7 = curves(farzaneh_comparisons.main(points=3).axes[2])
-    gains = [fig7[f"multiblock, q/γH = {q}"][1] / fig7[f"wedge, q/γH = {q}"][1] - 1 for q in (1, 2)]
-    assert gains == pytest.approx([0.094, 0.194], abs=0.002)
+    for q in (1, 2):
+        problem = farzaneh_comparisons.strip_problem(35, 17.5, 0.2, q, 0.5).to_dict()
+        gain = block_fan.horizontal_thrust(problem, 6) / plane_wedge.horizontal_thrust(problem)
+        found = fig7[f"multiblock, q/γH = {q}"][1] / fig7[f"wedge, q/γH = {q}"][1]
+        assert found == pytest.approx(gain, abs=0.002)
     assert "| 20 | 2 | 319 |" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_farzanehs_charts_fall_with_distance_and_intensity(capsys):
     for ax in farzaneh_charts.main(points=2, blocks=1, workers=1).axes:
         light, heavy = curves(ax).values()
@@ -37,8 +45,14 @@ def test_farzanehs_charts_fall_with_distance_and_intensity(capsys):
 
 
 def test_shi_passes_the_true_value(capsys):
-    assert shi_layered.main(counts=(10,)).axes[0].get_legend()
-    assert "| 10 | 0.3096 | +2.9% | 4.595 | -12.6% |" in capsys.readouterr().out
+    assert shi_layered.main(counts=(40,)).axes[0].get_legend()
+    cells = capsys.readouterr().out.splitlines()[-1].split("|")
+    for state, cell, true in ("active", cells[2], 0.30081), ("passive", cells[4], 5.2559):
+        problem = lk.load_problem(f"rough-wall-{state}")
+        reference = {"quantity": "coefficient", "options": {"slices": 40}}
+        expected = horizontal_slices.compute(problem.to_dict(), reference)
+        assert float(cell) == pytest.approx(expected, rel=5e-4)  # four figures are printed
+        assert problem.sense * (float(cell) / true - 1) > 0.02
 
 
 def test_the_distributions_have_the_papers_values():
@@ -53,6 +67,7 @@ def test_kloukinass_heel_shortens_with_shaking_and_factors_grow_with_width():
     assert (np.diff(curves(sliding)["kh = 0.2"]) > 0).all()
 
 
+@pytest.mark.slow
 def test_the_passive_methods_lie_in_order_round_the_true_value():
     found = curves(passive_coefficients.main(points=2, gap=0.1, workers=1).axes[0])
     assert [found[name][0] for name in found] == pytest.approx([3, 3, 3])

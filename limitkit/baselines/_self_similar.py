@@ -49,6 +49,7 @@ class _Wedge:
         self.direction = (slope - sense * ground) / 2 - math.pi / 2 * (sense > 0)
         self.growth = math.cos(slope) / (1 + sense * self.sine * math.cos(ground + sense * slope))
         self.slip_ray = self.direction + sense * self.half_angle
+        self.width = slope - self.slip_ray  # of Rankine's zone
         self.wall_lean = math.pi / 2 * (sense < 0) - (wall - sense * wall_friction) / 2
         self.fan_angle = self.direction - self.wall - self.wall_lean
 
@@ -85,8 +86,8 @@ class _Wedge:
             return self.sense * (math.cos(2 * state[1]) - self.sine) - margin
 
         def tractions_parallel(_: float, state: Array) -> float:
-            ray = max(state[0], self.slip_ray)
-            return self.obliquity(self.direction - ray) - self.obliquity(state[1])
+            ours, rankines = state[1], self.direction - max(state[0], self.slip_ray)
+            return self.sense * (math.cos(ours + rankines) - self.sine * math.cos(ours - rankines))
 
         def at_ground(_: float, state: Array) -> float:
             return float(self.slope - state[0])
@@ -106,13 +107,17 @@ class _Wedge:
             atol=_PRECISION,
         )
         ray, lean, log_stress = path.y[:, -1]
+        meets = max(ray, self.slip_ray) if self.fan_angle < 0 else self.slip_ray
+        ours = math.exp(log_stress) * self.traction(lean)[0]
+        rankines = max(self.rankine_stress(meets), 0) * self.traction(self.direction - meets)[0]
+        excess = (ours - rankines) / (ours + rankines)
         if self.fan_angle < 0 and ray > self.slip_ray and not path.t_events[0].size:
-            ours = math.exp(log_stress) * self.traction(lean)[0]
-            rankines = self.rankine_stress(ray) * self.traction(self.direction - ray)[0]
-            return (ours - rankines) / (ours + rankines), path
+            return excess, path
         if self.obliquity(lean) < 0:  # it ended on a slip line of the other family
             return -self.sense, path
-        return self.sense * (self.slip_ray - ray), path
+        # It ended on a slip line, which must be Rankine's own and carry the same stress.
+        short = self.slip_ray - ray
+        return self.sense * math.copysign(abs(short) + abs(excess * self.width), short), path
 
     def estimate(self) -> float:
         """ln s at the wall if the fan had no weight."""

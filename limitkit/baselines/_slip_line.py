@@ -42,6 +42,32 @@ class _Fields:
             adhesion=problem.wall_adhesion(soil),
         )
 
+        self.spares_friction = False
+
+    def use_best_wall_friction(self) -> None:
+        """Under a wall that leans over the soil, less than full friction can give a better bound.
+
+        That begins where soil at the heel would move horizontally, with the translating wall.
+        """
+        from scipy.optimize import minimize_scalar
+
+        sense, friction, full = self.wedge[:3]
+        turn, sine = math.pi / 2 - sense * friction + 2 * self.batter, math.sin(friction)
+        least = math.atan2(sine * math.sin(turn), 1 - sense * sine * math.cos(turn))
+        translates = self.problem.wall.movement == "translation"
+        if not translates or self.batter >= 0 or full <= max(least + 1e-9, 0):
+            return
+
+        def thrust(angle: float) -> float:
+            normal, shear, *_ = heavy_field(sense, friction, angle, *self.wedge[3:5])
+            return sense * normal - shear * math.tan(self.batter)
+
+        best = max(least, -full)
+        if self.weight:
+            search = minimize_scalar(thrust, bounds=(best, full), options={"xatol": 0.005})
+            best = min(full, float(search.x), key=thrust)
+        self.wedge, self.spares_friction = self.wedge._replace(wall_friction=best), best < full
+
     @cached_property
     def heavy(self) -> WedgeField | None:
         """The field of the soil's weight alone."""
@@ -110,6 +136,9 @@ class _Fields:
         if field.junction == "stress discontinuity":
             nearer = "; a plane wedge is usually nearer" * (wall.movement == "translation")
             return f"no mechanism is known for a stress discontinuity{nearer}"
+        if self.spares_friction:
+            used = math.degrees(wedge.wall_friction)
+            return f"part of the soil would stick to the wall; {used:.1f}° of its friction is used"
         if wedge.wall_friction < 0:
             return "no mechanism is known for negative wall friction"
         sticks = field.junction == "soil moves with the wall"
@@ -146,7 +175,8 @@ class Sokolovskii(Method):
             deep=True,
         )
         fields = _Fields(problem)
-        if not reason and fields.weight and abs(fields.wedge.slope) > fields.wedge.friction + 1e-9:
+        steep = abs(fields.wedge.slope) > fields.wedge.friction + 1e-9
+        if not reason and steep and fields.weight and fields.wedge.cohesion:
             return "the slope and kh together need more than the soil's friction angle"
         return reason
 
@@ -154,6 +184,7 @@ class Sokolovskii(Method):
     def solve(self, problem: Problem) -> Result:
         """The thrust, its diagram, and the slip line through the heel."""
         fields, height = _Fields(problem), problem.wall.height
+        fields.use_best_wall_friction()
         if fields.in_tension:
             pieces = []
             for top, bottom in pairwise(sorted({0.0, problem.crack_depth, height})):

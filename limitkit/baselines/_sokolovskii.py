@@ -121,7 +121,7 @@ def sokolovskii_cohesion(
     if adhesion_ratio is not None:
         domain.require(phi == 0, "adhesion_ratio is for φ = 0; otherwise it is tan δ / tan φ")
     # Kc does not depend on the load, so take one that leaves the wall in compression.
-    drained = WeightlessWedge(sense, phi, delta, 0.0, omega - beta, 1.0)
-    undrained = drained._replace(load=10.0, cohesion=1.0, adhesion=share)
-    sand, clay = (wedge.traction(wedge.zones(domain)[1])[0] for wedge in (drained, undrained))
-    return domain.finish(sense * np.where(phi > 0, (1 - sand) / np.tan(phi), 10 - clay))
+    load, undrained = 10.0, phi == 0
+    wedge = WeightlessWedge(sense, phi, delta, 0.0, omega - beta, load, 1.0 * undrained, share)
+    relief = sense * (load - wedge.traction(wedge.zones(domain)[1])[0])
+    return domain.finish(np.where(undrained, relief, relief / (load * np.tan(phi))))

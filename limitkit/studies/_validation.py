@@ -6,11 +6,13 @@ from functools import partial
 from typing import Any, Literal
 
 from limitkit._errors import LimitkitError, NotApplicableError
+from limitkit.baselines import Sokolovskii
 from limitkit.builders._reading import AnyProblem
 from limitkit.builders._reference import Reference
 from limitkit.builders._wall import Problem
 from limitkit.results import _tables as tables
 from limitkit.results._record import Document, Record
+from limitkit.results._result import Result
 from limitkit.results._text import layout_html, wrapped
 from limitkit.solving._registry import MethodSource, find_method
 from limitkit.solving._solving import solve
@@ -18,9 +20,43 @@ from limitkit.studies._references import check_reference, shipped_references
 
 Verdict = Literal["ok", "MISS", "NOT A BOUND", "declined"]
 
+_SLACK = 1e-6  # the precision of a slip-line field, and of a search
+
+_INTRODUCTION = """\
+This page is the output of `limitkit validate --bracket --markdown`, which checks the references
+in `problems/`: {summary}.
+
+A row with a "true" quantity holds the true plastic solution, or an interval round it. An upper or
+lower bound must stay on its own side of that, and a bracket must overlap it and reach the gap
+asked for. Where `slip-line` is exact it must meet the reference, and errors are then measured
+from it; elsewhere they are from the interval's middle.
+
+No expected value comes from limitkit. Each has one of four kinds of source:
+
+| source | how to reproduce it |
+| --- | --- |
+| a publication | "as transcribed" means that it was read in a later copy, not in the original |
+| theory | the closed form or the sum is stated |
+| a script in `crosschecks/` | `python -m crosschecks` reruns them all; none imports limitkit |
+| computed outside this project | the program is not available, but `limitkit bracket` proves an \
+interval that overlaps its own, and `limitkit verify` checks that proof |"""
+
 
 class Finding(Record):
-    """One reference against one answer. ``error`` is relative to a true value's middle."""
+    """One reference against one answer.
+
+    Attributes:
+        problem: The shipped problem's name.
+        case: The keys that the reference changes.
+        method: What answered, with its options or its kind.
+        quantity: What is compared.
+        expected: The reference, as text.
+        found: The answer, as text.
+        error: Relative to the true value, where that is known or has two ends.
+        verdict: "NOT A BOUND" where a claimed bound lies on the wrong side of the true value.
+        source: Where the reference comes from.
+        note: Anything else that a reader needs.
+    """
 
     problem: str
     case: str
@@ -35,7 +71,12 @@ class Finding(Record):
 
 
 class Validation(Document):
-    """``passed`` unless a reference was missed, or a claimed bound passed a true value."""
+    """The outcome of `validate`.
+
+    Attributes:
+        passed: False if a reference was missed, or a claimed bound passed a true value.
+        findings: One for each comparison.
+    """
 
     passed: bool
     findings: tuple[Finding, ...]
@@ -90,11 +131,8 @@ class Validation(Document):
         )
         parts = [
             "# Validation",
-            "This page is the output of `limitkit validate --bracket --markdown`, which checks the "
-            f"references in `problems/`: {self._summary()}. Against a true value, a mechanism must "
-            "stay on its own side, and a bracket must overlap it and reach the gap asked for. "
-            "Computed values come from independent trial programs, not from print.",
-            "## Where limitkit differs from a paper",
+            _INTRODUCTION.format(summary=self._summary()),
+            "## Notes, and differences from the papers",
             "\n".join(f"- {tables.markdown_text(note)}" for note in self._notes()),
             *(
                 "## Results",
@@ -125,10 +163,16 @@ def validate(
     only: str = "",
     progress: Callable[[int, int], object] | None = None,
 ) -> Validation:
-    """Check every reference of the shipped problems, or of those whose names hold ``only``.
+    """Check limitkit, or one method, against the references of the shipped problems.
 
-    With a ``method``, score that alone against the true values. With ``bracket``, also bracket
-    every case that has one.
+    Args:
+        method: Score this alone, against the true values. Anything that `solve` takes.
+        bracket: Also bracket every case that has a true value, which takes minutes.
+        only: Keep the problems with this in their names.
+        progress: Called with the number of checks done, and their total.
+
+    Returns:
+        Every comparison, and whether all passed.
     """
     chosen = find_method(method) if method else None
     jobs: list[Callable[[], Finding]] = []
@@ -142,7 +186,10 @@ def validate(
             continue
         if (key := (name, repr(reference.set))) not in scored:
             scored.add(key)
-            jobs.append(partial(_against_truth, *case, chosen))
+            exact = _slip_line(problem)
+            if exact and not chosen:
+                jobs.append(partial(_scored, *case, exact, None))
+            jobs.append(partial(_against_truth, *case, chosen, exact))
         jobs += [partial(_bracketed, *case)] * bracket
     if not jobs:
         raise NotApplicableError(
@@ -195,28 +242,56 @@ def true_interval(problem: AnyProblem, reference: Reference) -> tuple[float, flo
     return reference.interval[0] * scale, reference.interval[1] * scale
 
 
+def _slip_line(problem: AnyProblem) -> Result | None:
+    """The slip-line solution, where it is the true value."""
+    try:
+        result = solve(problem, Sokolovskii)
+    except LimitkitError:
+        return None
+    return result if result.kind == "exact" else None
+
+
+def _truth_finding(name: str, problem: AnyProblem, reference: Reference, **fields: Any) -> Finding:
+    expected = _range_text(*true_interval(problem, reference))
+    return _finding(
+        name, reference, quantity=f"true {problem.quantity}", expected=expected, **fields
+    )
+
+
 def _against_truth(
-    name: str, problem: AnyProblem, reference: Reference, method: MethodSource | None
+    name: str,
+    problem: AnyProblem,
+    reference: Reference,
+    method: MethodSource | None,
+    exact: Result | None,
+) -> Finding:
+    try:
+        return _scored(name, problem, reference, solve(problem, method), exact)
+    except LimitkitError as error:
+        return _truth_finding(
+            *(name, problem, reference),
+            method=getattr(method, "name", "default"),
+            found=error.status,
+            verdict="declined" if method and isinstance(error, NotApplicableError) else "MISS",
+        )
+
+
+def _scored(
+    name: str, problem: AnyProblem, reference: Reference, result: Result, exact: Result | None
 ) -> Finding:
     low, high = true_interval(problem, reference)
-    row = partial(
-        _finding,
-        name,
-        reference,
-        quantity=f"true {problem.quantity}",
-        expected=_range_text(low, high),
-    )
-    try:
-        result = solve(problem, method)
-    except LimitkitError as error:
-        verdict = "declined" if method and isinstance(error, NotApplicableError) else "MISS"
-        return row(method=getattr(method, "name", "governing"), found=error.status, verdict=verdict)
-    beyond = problem.sense * ((result.value > high) - (result.value < low))  # +1 on the safe side
+    if exact and low <= exact.value <= high:
+        low = high = exact.value
+    slack = _SLACK * abs(result.value)
+    # +1 on the safe side of the true value, and −1 on the unsafe side.
+    beyond = problem.sense * ((result.value > high + slack) - (result.value < low - slack))
     wrong = {"kinematic": beyond > 0, "static": beyond < 0, "exact": beyond != 0}.get(result.kind)
-    return row(
+    middle = (low + high) / 2
+    return _truth_finding(
+        *(name, problem, reference),
         method=f"{result.method} ({result.kind})",
         found=f"{result.value:.6g}",
-        error=2 * result.value / (low + high) - 1,
+        error=result.value / middle - 1 if middle and math.isfinite(middle) else None,
         verdict="NOT A BOUND" if wrong else "ok",
     )
 
@@ -225,19 +300,13 @@ def _bracketed(name: str, problem: AnyProblem, reference: Reference) -> Finding:
     from limitkit.engines.finite_elements._bracketing import bracket
 
     (low, high), gap = true_interval(problem, reference), reference.options.get("gap", 0.01)
-    row = partial(
-        _finding,
-        name,
-        reference,
-        method=f"bracket gap={gap:g}",
-        quantity=f"true {problem.quantity}",
-        expected=_range_text(low, high),
-    )
+    row = partial(_truth_finding, name, problem, reference, method=f"bracket gap={gap:g}")
     try:
         found = bracket(problem, gap)
     except LimitkitError as error:
         return row(found=error.status, verdict="MISS")
     if found.stopped == "interrupted":
         raise KeyboardInterrupt
-    met = found.converged and (found.low or 0.0) <= high and (found.high or 0.0) >= low
+    ends = found.low or 0.0, found.high or 0.0
+    met = found.converged and ends[0] <= high and ends[1] >= low
     return row(found=" to ".join(found.ends()), verdict="ok" if met else "MISS")
