@@ -125,7 +125,7 @@ def test_the_pore_pressure_jumps_nowhere_but_across_a_wall(seed):
         np.testing.assert_allclose(*pressures, atol=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", [*range(30), 165, 332, 335])
 def test_nothing_new_lies_beyond_the_least_window(seed):
     problem = random_wall(seed)
     width, depth = problem.model().least_window

@@ -69,7 +69,11 @@ class Subsoil:
         if retained and self._cracks.lines:
             lines += self._cracks.lines
             ground = problem.ground.profile
-            cuts += [((x, y), (x, y - problem.crack_depth)) for x, y in ground.points]
+            shores = ground.crossings(self.behind.line) if self.behind.line else []
+            tops_of_cracks = [*ground.points, *((x, ground.level(x)) for x in shores)]
+            cuts += [((x, y), (x, y - problem.crack_depth)) for x, y in tops_of_cracks]
+        if problem.section and not retained:
+            lines.append(Profile.plane(-problem.wall.height))
         return [*cuts, *(line.between(left, right) for line in dict.fromkeys(lines))]
 
     def at(self, x: float, y: float) -> Cell:
