@@ -1,12 +1,16 @@
 """``limitkit check``."""
 
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from limitkit._cli import common
 from limitkit._cli.factors import Factors, design_values
+
+if TYPE_CHECKING:
+    from limitkit.builders._reading import AnyProblem
+    from limitkit.results._record import Drawable
 
 
 class WholeWall(StrEnum):
@@ -50,20 +54,21 @@ def check(
     save: common.Save = None,
     as_json: common.Json = False,
 ) -> None:
-    """Check a gravity or cantilever wall for sliding and bearing."""
+    """Check a wall for sliding and bearing, or give an embedded wall's factor and forces."""
     with common.reporting(as_json) as output:
         from limitkit.builders._keys import parse_assignments
         from limitkit.design._check import check_with
         from limitkit.design._options import is_bracket
         from limitkit.design._whole_wall import whole_wall_of
-        from limitkit.results._record import Drawable
 
         common.check_outputs(file, save, plots=[plot])
         problem = common.read_problem(file, settings)
         limits = {"gap": gap, "time_limit": time_limit}
         chosen = (limits if is_bracket(method) else {}) | parse_assignments(options, "--option")
         answer: Drawable
-        if factors:
+        if getattr(problem, "embedded", False) and not (method or options or virtual_back):
+            answer = _embedded(problem, factors, limits)
+        elif factors:
             answer = design_values(
                 problem,
                 factors,
@@ -79,3 +84,13 @@ def check(
             whole = whole_wall_of(stability.problem, source, **limits)
             answer = stability.model_copy(update={"whole_wall": whole})
         common.deliver(answer, output, plot=plot, save=save, as_json=as_json)
+
+
+def _embedded(problem: "AnyProblem", factors: str | None, limits: dict[str, Any]) -> "Drawable":
+    from limitkit._cli.progress import show_step
+    from limitkit.design._actions import wall_actions
+    from limitkit.engines.finite_elements._bracketing import bracket
+
+    if factors:
+        return design_values(problem, factors, "bracket", None, limits | {"progress": show_step})
+    return wall_actions(bracket(problem, **limits, progress=show_step))

@@ -86,7 +86,7 @@ def outline_of(problem: Problem) -> Outline:
     under = shapely.get_parts(section - above)
     ring = _clockwise_from(body, wall.top, slack)
     at_heel, at_toe = (int(np.argmin([math.dist(p, end) for p in ring])) for end in (heel, toe))
-    if not 0 < at_heel < at_toe:
+    if not 0 < at_heel < at_toe or min(x for x, _ in ring) > -slack:
         raise InputError(f"{key}: [0, 0] must be on the wall's back, with the wall at negative x")
     outline = Outline(
         section=section,

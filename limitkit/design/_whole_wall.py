@@ -38,6 +38,11 @@ def whole_wall_of(problem: Problem, source: WholeWallSource, **options: Any) -> 
         raise InputError(
             f"whole_wall: it answers the {source.quantity}, not the {problem.quantity}"
         )
+    return summary(source)
+
+
+def summary(source: Bracket | Result) -> WholeWall:
+    """The ends and the mode of a whole wall's answer."""
     low, high = (source.low, source.high) if isinstance(source, Bracket) else (None, source.value)
     return WholeWall(
         quantity=source.quantity,

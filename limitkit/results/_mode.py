@@ -66,7 +66,7 @@ def failure_mode(answer: "Result | Bracket") -> Mode | None:
     moving = np.abs(motion.velocities) > 1e-3 * np.abs(motion.velocities).max(initial=0.0)
     soil = np.abs(motion.velocities[moving])
     typical = float(np.average(soil, weights=soil * motion.areas[moving])) if soil.size else 0.0
-    if wall.thin and _has_hinge(answer):
+    if wall.thin and _has_hinge(answer, speed):
         return "plastic hinge"
     if speed <= 0.02 * typical:
         return "ground failure"
@@ -105,9 +105,14 @@ def _of_base(motion: _Motion, corners: Vectors, moves: Mask) -> Mode:
     return "bearing" if sinks and under > 0.005 * width**2 else "sliding"
 
 
-def _has_hinge(answer: "Result | Bracket") -> bool:
+def _has_hinge(answer: "Result | Bracket", speed: float) -> bool:
+    """Whether the plate's bending is a fair part of its movement."""
     if field := getattr(answer, "velocity_field", None):
-        return False
+        if not (bending := field.bending.get(0)):
+            return False
+        distance, across = np.transpose(bending)
+        chord = np.interp(distance, distance[[0, -1]], across[[0, -1]])
+        return bool(np.abs(across - chord).max() > 0.02 * max(speed, np.abs(across).max()))
     solution: Any = getattr(answer.mechanism, "mechanism", answer.mechanism)
     return bool(solution.bodies[0].hinges)
 
