@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Real
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeAlias, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
@@ -152,7 +152,16 @@ _PLAIN = {
 
 if TYPE_CHECKING:
     from pydantic._internal._model_construction import ModelMetaclass as _Explaining
+
+    _Item = TypeVar("_Item")
+    Several: TypeAlias = Sequence[_Item]
 else:
+
+    class Several:
+        """``Several[Layer]`` is kept as a tuple, and type checkers let callers give a list."""
+
+        def __class_getitem__(cls, item):
+            return tuple[item, ...]
 
     class _Explaining(type(BaseModel)):
         """Explains at the outermost call only, so that nested tables keep their paths."""

@@ -42,7 +42,7 @@ def plain(value: Any) -> Any:
 @cache
 def _reader(kind: Any) -> TypeAdapter[Any]:
     config = ConfigDict(arbitrary_types_allowed=True, extra="forbid")
-    return TypeAdapter(tuple[kind], config=config)  # type: ignore[valid-type]
+    return TypeAdapter(tuple[kind], config=config)
 
 
 def restored(kind: type["Model"], data: object) -> "Model":
