@@ -194,7 +194,9 @@ class Problem(Site, SparseTable):
     @property
     def water_thrust(self) -> float:
         """The water's horizontal force on the back face; on an embedded wall, the net force."""
-        return 0.0 - resultant(on_the_wall(self), self.wall.heel)[0][0] if self.water else 0.0
+        if self.water and (self.embedded or self.water.points or self.water.in_cracks):
+            return 0.0 - resultant(on_the_wall(self), self.wall.heel)[0][0]
+        return self._water_force(self.wall.height)
 
     @property
     def water_moment(self) -> float:
@@ -219,7 +221,8 @@ class Problem(Site, SparseTable):
         that cover all the ground, and at most the wall's height. It is zero in the passive state,
         and unless ``tension`` is "crack".
         """
-        if self.state == "passive" or self.tension != "crack":
+        cohesive = any(layer.cohesion or layer.cohesion_gradient for layer in self.layer)
+        if self.state == "passive" or self.tension != "crack" or not cohesive:
             return 0.0
         gravity = 1 - self.seismic.kv
         stress = sum(
