@@ -19,9 +19,9 @@ def listed(value: Any) -> Any:
 
 
 def _readable_format(value: Any) -> Any:
-    if str(value).strip() != str(FORMAT):
+    if str(value).strip().removesuffix(".0") != str(FORMAT):
         raise ValueError(f"this release reads format {FORMAT}; a newer file needs a newer limitkit")
-    return value
+    return FORMAT
 
 
 class BaseProblem(Table):

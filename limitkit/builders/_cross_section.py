@@ -1,5 +1,6 @@
 """The drawn cross-section: a problem file with ``[[region]]`` tables."""
 
+import unicodedata
 from collections.abc import Mapping
 from numbers import Real
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
@@ -62,7 +63,12 @@ def _as_pair(value: Any) -> Any:
 def _as_name(value: Any) -> Any:
     if isinstance(value, int) and not isinstance(value, bool):
         return str(value)
-    return value.strip() if isinstance(value, str) else value
+    if not isinstance(value, str):
+        return value
+    name = unicodedata.normalize("NFC", " ".join(value.split()))
+    if any(unicodedata.category(letter) in ("Cc", "Cs") for letter in name):
+        raise ValueError("has a control character")
+    return name
 
 
 def _as_profile(value: Any) -> float | tuple[float, ...]:

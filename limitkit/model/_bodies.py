@@ -1,8 +1,7 @@
-"""The structures of a drawn section as rigid bodies, and their contacts with the soil."""
+"""The structures of a drawn section as rigid bodies, with all that loads them."""
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -10,14 +9,14 @@ import numpy as np
 import shapely
 
 from limitkit._errors import InputError
-from limitkit._types import Array, Point
+from limitkit._types import Point
 from limitkit.model._drawn import Edge, Structure
 from limitkit.model._layout import Layout, corners
 from limitkit.model._loading import Action
 from limitkit.model._network import Link
 from limitkit.model._parts import Body, SpreadLoad
 from limitkit.model._shapes import Frame, is_line
-from limitkit.model._soil import Stratum, Strength
+from limitkit.model._soil import Stratum
 from limitkit.model._strata import Gravity, Water, as_point
 
 # For its bending moments, a force on a plate is spread over this share of the plate's length.
@@ -48,16 +47,6 @@ def structure_shape(frame: Frame, structure: Structure, key: str) -> Any:
     if structure.moment_capacity is not None and not is_line(points.tolist()):
         raise InputError(f"{key}.moment_capacity: only a straight plate can form a hinge")
     return line
-
-
-def contact_strength(
-    soil: Strength, friction_angle: float, adhesion: float, middle: Point
-) -> Strength:
-    """The strength of a contact, which is no more than that of the soil at its ``middle``."""
-    strength = replace(soil, friction_angle=min(friction_angle, soil.friction_angle))
-    if adhesion < soil.cohesion_at(*middle):
-        strength = replace(strength, cohesion=adhesion, cohesion_gradient=(0.0, 0.0))
-    return replace(strength, tension=soil.tension and strength.cohesive)
 
 
 def water_actions(
@@ -142,10 +131,3 @@ def _spread(load: Action, plate: Any) -> SpreadLoad:
         start, end = (complex(*plate.interpolate(at).coords[0]) for at in (along, along + width))
         first = last = first / width
     return SpreadLoad(*map(as_point, (start, end, first, last)))
-
-
-def crossings(shapes: Sequence[Any], line: Array) -> list[Array]:
-    """The points at which a line crosses the outlines of some shapes."""
-    rims = [shape.boundary if shape.geom_type == "Polygon" else shape for shape in shapes]
-    met: Any = shapely.intersection(rims, shapely.LineString(line)) if rims else []
-    return [point[None] for point in shapely.get_coordinates(met)]

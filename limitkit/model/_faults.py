@@ -2,18 +2,61 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations
-from typing import Any
+from typing import Any, get_args
 
+import numpy as np
 import shapely
 
 from limitkit._errors import InputError
-from limitkit.model._drawn import Edge, Structure
+from limitkit._types import Seek
+from limitkit.model._drawn import Edge, Force, Soil, Structure, Surcharge, Zone
 from limitkit.model._layout import Layout
 from limitkit.model._network import Link
 from limitkit.model._shapes import thickness
 
 # A gap between two shapes is taken for a slip of the pen up to this many tolerances wide.
 _SLIVER = 10
+
+
+def require_question(
+    seek: Seek,
+    zones: Sequence[Zone],
+    bodies: Sequence[Structure],
+    loads: Sequence[Surcharge | Force],
+    factored_weight: bool,
+) -> None:
+    if seek not in get_args(Seek):
+        raise InputError(f"seek = {seek!r}: choose from {', '.join(get_args(Seek))}")
+    for number, zone in enumerate(zones, start=1):
+        if not isinstance(zone.soil, Soil):
+            raise InputError(f"region.{number} must be a pair of a polygon and a Soil")
+    driven = [f"body.{n}" for n, body in enumerate(bodies, start=1) if body.motion is not None]
+    if seek == "reaction" and len(driven) != 1:
+        have = f"{' and '.join(driven)} have one" if driven else "none has one"
+        raise InputError(f'seek = "reaction" needs a motion on exactly one body, but {have}')
+    if seek != "reaction" and driven:
+        raise InputError(
+            f'{driven[0]}.motion is only for seek = "reaction"; seek that, or leave the body free'
+        )
+    names = [body.name for body in bodies]
+    for number, name in enumerate(names, start=1):
+        if name and name in names[: number - 1]:
+            raise InputError(f"body.{number}.name = {name!r}: another body has that name")
+    if seek != "load-factor":
+        return
+    if not factored_weight and not any(load.factored and _acts(load) for load in loads):
+        raise InputError(
+            'seek = "load-factor" has nothing to multiply; set factored = true on a load that is '
+            "not zero, or factored_weight = true"
+        )
+    if factored_weight and any(zone.soil.ru for zone in zones):
+        raise InputError("factored_weight cannot go with ru, whose pressure follows the weight")
+
+
+def _acts(load: Surcharge | Force) -> bool:
+    if isinstance(load, Force):
+        return any(load.force)
+    return bool(np.any(load.pressure) or np.any(load.shear))
 
 
 def require_sound(

@@ -209,32 +209,6 @@ def usual_tolerance(polygons: Sequence[Any], sizes: Sequence[float]) -> float:
     )
 
 
-def skyline(ends: Array) -> list[tuple[Point, Point, int]]:
-    """The parts of an outline that are seen from above, from left to right.
-
-    Args:
-        ends: The outline's links, with the inside on their left.
-
-    Returns:
-        The left and the right end of each part, and the index of its link.
-    """
-    upward = np.flatnonzero(ends[:, 1, 0] < ends[:, 0, 0])
-    (x1, y1), (x0, y0) = ends[upward].transpose(1, 2, 0)
-    slope = (y1 - y0) / (x1 - x0)
-    parts: list[tuple[Point, Point, int]] = []
-    for left, right in pairwise(np.unique([x0, x1]).tolist()):
-        over = np.flatnonzero((x0 <= left) & (right <= x1))
-        if not len(over):
-            continue
-        top = over[np.argmax(y0[over] + slope[over] * ((left + right) / 2 - x0[over]))]
-        start = (left, float(y0[top] + slope[top] * (left - x0[top])))
-        end = (right, float(y1[top] + slope[top] * (right - x1[top])))
-        if parts and parts[-1][2] == upward[top] and parts[-1][1][0] == left:
-            start = parts.pop()[0]
-        parts.append((start, end, int(upward[top])))
-    return parts
-
-
 def corners(points: Sequence[Point]) -> tuple[Point, ...]:
     """A line without its repeated points, or those where it runs straight on."""
     kept = list(points[:1])
