@@ -34,8 +34,14 @@ def paik_salgado(
 
     Source: Paik & Salgado (2003). Range: δ ≤ φ; at δ = 0 it is Rankine's coefficient.
 
-    >>> round(paik_salgado(30, 20), 5)
-    0.36345
+    Args:
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        wall_friction_angle: δ, the wall's.
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(paik_salgado(30, 20), 5)
+        0.36345
     """
     domain = Domain(mask)
     flow, cosine = _arch(domain, friction_angle, wall_friction_angle)
@@ -56,8 +62,14 @@ def goel_patra(
     Source: Goel & Patra (2008), as Eq. 31 of Siddalingeshwara & Chatterjee's review. Range: δ ≤ φ;
     at δ = 0 it is Rankine's coefficient.
 
-    >>> round(goel_patra(30, 20), 4)
-    0.4076
+    Args:
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        wall_friction_angle: δ, the wall's.
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(goel_patra(30, 20), 4)
+        0.4076
     """
     domain = Domain(mask)
     flow, cosine = _arch(domain, friction_angle, wall_friction_angle)
@@ -84,8 +96,17 @@ def arching_pressure(
     Source: Eq. 30 of Siddalingeshwara & Chatterjee's review, with its lost exponent restored.
     Range: active, a vertical translating wall, level sand.
 
-    >>> round(arching_pressure(0.5, 30, ratio=1 / 3), 6)
-    0.166667
+    Args:
+        relative_depth: The depth over the wall's height, from 0 to 1.
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        wall_friction_angle: δ, the wall's.
+        ratio: K, the horizontal over the vertical stress.
+        relative_surcharge: s, the surcharge over γH.
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(arching_pressure(0.5, 30, ratio=1 / 3), 6)
+        0.166667
     """
     domain = Domain(mask)
     phi, delta = domain.friction(friction_angle, wall_friction_angle)

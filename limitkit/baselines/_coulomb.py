@@ -93,8 +93,19 @@ def mononobe_okabe(
     Source: Okabe (1926); Mononobe & Matsuo (1929). Range: |δ| ≤ φ, |β| ≤ φ, ψ ≤ φ ∓ β, A > 0, and
     when passive φ + δ + β − ω < 90°.
 
-    >>> round(mononobe_okabe(30, 20, kh=0.2), 5)
-    0.45396
+    Args:
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        wall_friction_angle: δ, the wall's; negative where its shear acts the unhelpful way.
+        kh: The horizontal seismic coefficient, in the adverse direction.
+        kv: The vertical one; weight is multiplied by 1 − kv.
+        slope: β, positive where the ground rises away from the wall.
+        batter: ω, from vertical; positive where the soil rests on the wall.
+        state: "active" or "passive".
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(mononobe_okabe(30, 20, kh=0.2), 5)
+        0.45396
     """
     domain, sense = Domain(mask), sense_of(state)
     angles = wedge_arguments(
@@ -116,8 +127,17 @@ def coulomb(
 
     Source: Coulomb (1776), as extended by Müller-Breslau (1906).
 
-    >>> coulomb([30, 40], 20).round(4).tolist()
-    [0.2973, 0.1994]
+    Args:
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        wall_friction_angle: δ, the wall's; negative where its shear acts the unhelpful way.
+        slope: β, positive where the ground rises away from the wall.
+        batter: ω, from vertical; positive where the soil rests on the wall.
+        state: "active" or "passive".
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> coulomb([30, 40], 20).round(4).tolist()
+        [0.2973, 0.1994]
     """
     return mononobe_okabe(
         friction_angle, wall_friction_angle, slope=slope, batter=batter, state=state, mask=mask
@@ -152,8 +172,19 @@ def wedge_angle(
 
         cot(α − β) = (√[A·sin(φ + δ) / (B·sin(φ ∓ β − ψ))] − sin v) / cos v,  v = ±(φ + δ) + ω − β
 
-    >>> round(wedge_angle(30), 6)
-    60.0
+    Args:
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        wall_friction_angle: δ, the wall's; negative where its shear acts the unhelpful way.
+        kh: The horizontal seismic coefficient, in the adverse direction.
+        kv: The vertical one; weight is multiplied by 1 − kv.
+        slope: β, positive where the ground rises away from the wall.
+        batter: ω, from vertical; positive where the soil rests on the wall.
+        state: "active" or "passive".
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(wedge_angle(30), 6)
+        60.0
     """
     domain, sense = Domain(mask), sense_of(state)
     angles = wedge_arguments(
@@ -176,8 +207,15 @@ def seed_whitman(
     Source: Seed & Whitman (1970). Range: active, a vertical wall, level ground, kh ≤ tan φ. It is
     a fit to Mononobe-Okabe near φ = 35°, and falls below it under strong shaking.
 
-    >>> round(seed_whitman(30, kh=0.2), 4)
-    0.4833
+    Args:
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        wall_friction_angle: δ, the wall's.
+        kh: The horizontal seismic coefficient, in the adverse direction.
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(seed_whitman(30, kh=0.2), 4)
+        0.4833
     """
     domain = Domain(mask)
     phi, delta, *_ = wedge_arguments(domain, friction_angle, wall_friction_angle, 0, 0, kh, 0, 1)

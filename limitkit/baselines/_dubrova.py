@@ -44,8 +44,19 @@ def dubrova(
     misprinted, and with this project's sign of kv. Range: active, a vertical wall, level sand,
     kh ≤ (1 − kv)·tan φ.
 
-    >>> round(dubrova(0.5, 33, 16, movement="rotation-top", kh=0.1) * 18 * 5, 3)
-    18.135
+    Args:
+        relative_depth: The depth over the wall's height, from 0 to 1.
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        wall_friction_angle: δ, the wall's.
+        movement: "translation", "rotation-base" or "rotation-top".
+        mobilisation: m, from 0 to 1.
+        kh: The horizontal seismic coefficient, in the adverse direction.
+        kv: The vertical one; weight is multiplied by 1 − kv.
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(dubrova(0.5, 33, 16, movement="rotation-top", kh=0.1) * 18 * 5, 3)
+        18.135
     """
     domain = Domain(mask)
     phi, delta, _, _, tilt = wedge_arguments(

@@ -194,6 +194,5 @@ class Cantilever(_SheetMethod):
 
     def _restraint(self, problem: Problem, net: NetPressure) -> tuple[Array, float]:
         force, height = self._toe(net)
-        return force * np.interp(
-            net.depths, [net.edges[-1] - height, net.edges[-1]], [0, 1]
-        ) ** 2, 0.0
+        shares = np.interp(net.depths, [net.edges[-1] - height, net.edges[-1]], [0, 1])
+        return np.asarray(force * shares**2), 0.0

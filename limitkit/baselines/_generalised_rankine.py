@@ -39,8 +39,17 @@ def rankine_batter(
     With δ = φ it is ωβ of Eq. 14, the characteristic that an L-shaped wall's heel must clear.
     Source: Kloukinas & Mylonakis, Eq. 9; symbols as in `mylonakis`. Range: |β| ≤ φ, ψ ≤ φ − β.
 
-    >>> round(rankine_batter(35, 35, slope=10, kh=0.2), 3)
-    7.187
+    Args:
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        wall_friction_angle: δ, the wall's.
+        slope: β, positive where the ground rises away from the wall.
+        kh: The horizontal seismic coefficient, in the adverse direction.
+        kv: The vertical one; weight is multiplied by 1 − kv.
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(rankine_batter(35, 35, slope=10, kh=0.2), 3)
+        7.187
     """
     domain = Domain(mask)
     angles = wedge_arguments(domain, friction_angle, wall_friction_angle, slope, 0, kh, kv, 1)
@@ -62,8 +71,17 @@ def rankine_slope(
     β = atan[sin φ·sin t / (1 − sin φ·cos t)] − ψ, with t = Δ2 − δ − 2ω − 2ψ.
     Source: Kloukinas & Mylonakis, Eq. 10; symbols as in `mylonakis`. Range: |t| ≤ 90° − φ.
 
-    >>> round(rankine_slope(30, 20), 6)
-    20.0
+    Args:
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        wall_friction_angle: δ, the wall's.
+        batter: ω, from vertical; positive where the soil rests on the wall.
+        kh: The horizontal seismic coefficient, in the adverse direction.
+        kv: The vertical one; weight is multiplied by 1 − kv.
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(rankine_slope(30, 20), 6)
+        20.0
     """
     domain = Domain(mask)
     phi, delta = domain.friction(friction_angle, wall_friction_angle)
@@ -88,8 +106,17 @@ def rankine_acceleration(
     ψ = atan[sin φ·sin t / (1 + sin φ·cos t)] − β, with t = Δ2 − δ − 2ω + 2β.
     Source: Kloukinas & Mylonakis, Eq. 11; symbols as in `mylonakis`. Range: |t| ≤ 90° + φ.
 
-    >>> round(rankine_acceleration(30, 20), 4)
-    0.1347
+    Args:
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        wall_friction_angle: δ, the wall's.
+        slope: β, positive where the ground rises away from the wall.
+        batter: ω, from vertical; positive where the soil rests on the wall.
+        kv: The vertical one; weight is multiplied by 1 − kv.
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(rankine_acceleration(30, 20), 4)
+        0.1347
     """
     domain = Domain(mask)
     phi, delta, beta, omega, _ = wedge_arguments(
@@ -116,8 +143,17 @@ def rankine_wall_friction(
     Source: Kloukinas & Mylonakis, Eqs. 12 and 18; symbols as in `mylonakis`. Range: |β| ≤ φ,
     ψ ≤ φ − β.
 
-    >>> round(rankine_wall_friction(35, slope=10, kh=0.2), 2)
-    33.48
+    Args:
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        slope: β, positive where the ground rises away from the wall.
+        batter: ω, from vertical; positive where the soil rests on the wall.
+        kh: The horizontal seismic coefficient, in the adverse direction.
+        kv: The vertical one; weight is multiplied by 1 − kv.
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(rankine_wall_friction(35, slope=10, kh=0.2), 2)
+        33.48
     """
     domain = Domain(mask)
     phi, _, beta, omega, psi = wedge_arguments(domain, friction_angle, 0, slope, batter, kh, kv, 1)
@@ -145,8 +181,17 @@ def generalised_rankine(
     Source: Kloukinas & Mylonakis, Eqs. 15 and 17. Using t for their Δ2 − δ keeps it right on
     backs that lean beyond the characteristic. Range: |β| ≤ φ, ψ ≤ φ − β.
 
-    >>> round(generalised_rankine(35, slope=10, kh=0.2), 4)
-    0.4943
+    Args:
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        slope: β, positive where the ground rises away from the wall.
+        batter: ω, from vertical; positive where the soil rests on the wall.
+        kh: The horizontal seismic coefficient, in the adverse direction.
+        kv: The vertical one; weight is multiplied by 1 − kv.
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(generalised_rankine(35, slope=10, kh=0.2), 4)
+        0.4943
     """
     domain = Domain(mask)
     phi, _, beta, omega, psi = wedge_arguments(domain, friction_angle, 0, slope, batter, kh, kv, 1)

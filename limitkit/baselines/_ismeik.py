@@ -66,8 +66,17 @@ def ismeik(
     Source: Ismeik & Shaqour, Eq. 27. Range: active, a vertical wall, level sand, and
     kh ≤ (1 − kv)·tan φ.
 
-    >>> round(ismeik(30, 20, angle=77, kh=0.2) * 16 * 9**2 / 2, 1)
-    145.7
+    Args:
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        wall_friction_angle: δ, the wall's.
+        angle: ρ, of the plane from horizontal; by default the critical one.
+        kh: The horizontal seismic coefficient, in the adverse direction.
+        kv: The vertical one; weight is multiplied by 1 − kv.
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(ismeik(30, 20, angle=77, kh=0.2) * 16 * 9**2 / 2, 1)
+        145.7
     """
     domain = Domain(mask)
     a, b, _ = _constants(
@@ -94,8 +103,19 @@ def ismeik_pressure(
     −b·K·y·ln y where aK = 2. Source: Ismeik & Shaqour, Eq. 24. Range: that of `ismeik`, and a
     plane steeper than 2φ; at the heel, aK ≥ 1 too.
 
-    >>> round(ismeik_pressure(5 / 9, 30, 20, ratio=0.3, angle=77, kh=0.2) * 16 * 9, 2)
-    22.07
+    Args:
+        relative_depth: The depth over the wall's height, from 0 to 1.
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        wall_friction_angle: δ, the wall's.
+        ratio: K, the horizontal over the vertical stress.
+        angle: ρ, of the plane from horizontal; by default the critical one.
+        kh: The horizontal seismic coefficient, in the adverse direction.
+        kv: The vertical one; weight is multiplied by 1 − kv.
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(ismeik_pressure(5 / 9, 30, 20, ratio=0.3, angle=77, kh=0.2) * 16 * 9, 2)
+        22.07
     """
     domain = Domain(mask)
     a, b, divisor = _constants(
@@ -124,8 +144,18 @@ def ismeik_height(
 
     Source: Ismeik & Shaqour, Eq. 30. Range: that of `ismeik`, and a plane steeper than 2φ.
 
-    >>> round(ismeik_height(30, 20, ratio=0.3, angle=77, kh=0.2) * 9, 2)
-    4.71
+    Args:
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        wall_friction_angle: δ, the wall's.
+        ratio: K, the horizontal over the vertical stress.
+        angle: ρ, of the plane from horizontal; by default the critical one.
+        kh: The horizontal seismic coefficient, in the adverse direction.
+        kv: The vertical one; weight is multiplied by 1 − kv.
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(ismeik_height(30, 20, ratio=0.3, angle=77, kh=0.2) * 9, 2)
+        4.71
     """
     domain = Domain(mask)
     a, _, divisor = _constants(

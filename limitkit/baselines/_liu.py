@@ -55,8 +55,19 @@ def liu(
     Source: Liu (2014), as Eqs. 17 to 21 of Siddalingeshwara & Chatterjee's review, with the weight
     and cohesion terms that it drops. Range: 1 / N ≤ λ ≤ 1.
 
-    >>> round(liu(10, 5, 18, 30), 3)
-    27.846
+    Args:
+        depth: Below the ground.
+        radius: r, the shaft's.
+        unit_weight: γ, the soil's.
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        cohesion: c, the soil's.
+        surcharge: q, on all the ground.
+        hoop_ratio: λ, the hoop stress over the vertical stress.
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(liu(10, 5, 18, 30), 3)
+        27.846
     """
     domain = Domain(mask)
     root = np.tan(np.pi / 4 + domain.friction(friction_angle)[0] / 2)

@@ -71,8 +71,19 @@ def pseudo_dynamic(
     Source: Steedman & Zeng (1990), with the vertical wave of Choudhury & Nimbalkar (2005). Range:
     a vertical wall, level cohesionless ground, and that of `mononobe_okabe`.
 
-    >>> round(pseudo_dynamic(30, 20, kh=0.2, shear_waves=0), 5)
-    0.45396
+    Args:
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        wall_friction_angle: δ, the wall's.
+        kh: The horizontal seismic coefficient, in the adverse direction.
+        kv: The vertical one; weight is multiplied by 1 − kv.
+        shear_waves: The wall's height in shear wavelengths.
+        primary_waves: The same in primary wavelengths.
+        state: "active" or "passive".
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(pseudo_dynamic(30, 20, kh=0.2, shear_waves=0), 5)
+        0.45396
     """
     domain, sense = Domain(mask), sense_of(state)
     phi, delta, *_ = wedge_arguments(

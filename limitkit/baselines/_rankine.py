@@ -39,8 +39,17 @@ def rankine_pressure(
 
     Source: Rankine (1857); with cohesion on a slope, Mazindrani & Ganjali (1997). Range: |β| ≤ φ.
 
-    >>> round(rankine_pressure(95, 25, cohesion=10), 2)
-    25.82
+    Args:
+        vertical_stress: σ, the effective weight of the column above, with any surcharge.
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        cohesion: c, the soil's.
+        slope: β, positive where the ground rises away from the wall.
+        state: "active" or "passive".
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(rankine_pressure(95, 25, cohesion=10), 2)
+        25.82
     """
     domain, sense = Domain(mask), sense_of(state)
     stress, c = (
@@ -64,8 +73,15 @@ def rankine(
     With friction angle φ, slope β and r = √(cos²β − cos²φ): K = cos β·(cos β ∓ r) / (cos β ± r),
     with the upper sign for active. Source: Rankine (1857). Range: |β| ≤ φ.
 
-    >>> round(rankine(30, state="passive"), 6)
-    3.0
+    Args:
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        slope: β, positive where the ground rises away from the wall.
+        state: "active" or "passive".
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(rankine(30, state="passive"), 6)
+        3.0
     """
     return rankine_pressure(1.0, friction_angle, slope=slope, state=state, mask=mask)
 
@@ -84,8 +100,15 @@ def at_rest(
     Mayne & Kulhawy (1982) for OCR, and EN 1997-1 for the slope. Range: 0 ≤ β ≤ φ, OCR ≥ 1, and K0
     no higher than Rankine's passive coefficient.
 
-    >>> round(at_rest(30), 6)
-    0.5
+    Args:
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        overconsolidation: OCR, at least 1.
+        slope: β, positive where the ground rises away from the wall.
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(at_rest(30), 6)
+        0.5
     """
     domain = Domain(mask)
     (phi, _), beta = domain.friction(friction_angle), domain.angle("slope", slope)

@@ -96,7 +96,7 @@ class _Wedge:
         stops += [tractions_parallel, at_ground] if self.fan_angle < 0 else []
         for stop in stops:
             stop.terminal, stop.direction = True, -1
-        path = solve_ivp(
+        path: Any = solve_ivp(
             self.rates,
             (0.0, 1e3),
             [self.wall, self.wall_lean, log_stress],

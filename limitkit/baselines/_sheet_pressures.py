@@ -70,10 +70,11 @@ class Sheet:
             self.loads += pressure * ((top < depths) & (depths < bottom))
         for push in water:
             ends = sorted([(-push.start[1], -push.first[0]), (-push.end[1], -push.last[0])])
-            self.water += np.interp(depths, *np.transpose(ends), left=0, right=0)
+            at, pressures = np.transpose(ends)
+            self.water += np.interp(depths, at, pressures, left=0, right=0)
 
     def _each(self, key: str) -> Array:
-        return np.array([getattr(soil, key) for soil in self.soils])[self.rows]
+        return np.asarray(np.take([getattr(soil, key) for soil in self.soils], self.rows))
 
     def _effective_stress(self, water: Groundwater, ground: float, surcharge: float) -> Array:
         """The vertical stress under ground at that depth; none where seepage lifts the soil."""

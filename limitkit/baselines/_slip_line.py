@@ -230,7 +230,9 @@ def _diagram(
         def mixed(tractions: Tractions) -> Callable[[Any], Any]:
             return lambda depth: np.dot([of_normal, sense * of_shear], tractions(depth))
 
-        stretches = [Stretch(*ends, mixed(stress), straight=straight) for *ends, stress in pieces]
+        stretches = [
+            Stretch(top, bottom, mixed(stress), 0.0, straight) for top, bottom, stress in pieces
+        ]
         return integrate(problem.wall.height, stretches)
 
     horizontal, vertical, normal = combined(1, -lean), combined(lean, 1), combined(1, 0)

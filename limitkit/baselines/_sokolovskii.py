@@ -36,8 +36,19 @@ def sokolovskii(
     Source: Sokolovskii, Statics of Granular Media (1965); Caquot & Kerisel tabulate the same
     field. Range: |δ| ≤ φ, |β| ≤ φ and ψ ≤ φ ∓ β, in the symbols of `mononobe_okabe`.
 
-    >>> round(sokolovskii(30, 20, state="passive"), 4)
-    5.2559
+    Args:
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        wall_friction_angle: δ, the wall's; negative where its shear acts the unhelpful way.
+        kh: The horizontal seismic coefficient, in the adverse direction.
+        kv: The vertical one; weight is multiplied by 1 − kv.
+        slope: β, positive where the ground rises away from the wall.
+        batter: ω, from vertical; positive where the soil rests on the wall.
+        state: "active" or "passive".
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(sokolovskii(30, 20, state="passive"), 4)
+        5.2559
     """
     domain, sense = Domain(mask), sense_of(state)
     phi, delta, beta, omega, psi = wedge_arguments(
@@ -75,8 +86,19 @@ def sokolovskii_surcharge(
 
     Source: Sokolovskii (1965); EN 1997-1, Annex C. Range: that of `sokolovskii`.
 
-    >>> round(sokolovskii_surcharge(30, 20), 5)
-    0.30353
+    Args:
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        wall_friction_angle: δ, the wall's; negative where its shear acts the unhelpful way.
+        kh: The horizontal seismic coefficient, in the adverse direction.
+        kv: The vertical one; weight is multiplied by 1 − kv.
+        slope: β, positive where the ground rises away from the wall.
+        batter: ω, from vertical; positive where the soil rests on the wall.
+        state: "active" or "passive".
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(sokolovskii_surcharge(30, 20), 5)
+        0.30353
     """
     domain, sense = Domain(mask), sense_of(state)
     phi, delta, beta, omega, psi = wedge_arguments(
@@ -108,8 +130,18 @@ def sokolovskii_cohesion(
     Source: Sokolovskii (1965); EN 1997-1, Annex C. Range: 0 ≤ δ ≤ φ. The ``slip-line`` method
     takes any adhesion.
 
-    >>> round(sokolovskii_cohesion(0, adhesion_ratio=1), 4)
-    2.5708
+    Args:
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        wall_friction_angle: δ, the wall's.
+        adhesion_ratio: m, from 0 to 1; for φ = 0 only, where it is 0 by default.
+        slope: β, positive where the ground rises away from the wall.
+        batter: ω, from vertical; positive where the soil rests on the wall.
+        state: "active" or "passive".
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(sokolovskii_cohesion(0, adhesion_ratio=1), 4)
+        2.5708
     """
     domain, sense = Domain(mask), sense_of(state)
     phi, delta = domain.friction(friction_angle, wall_friction_angle)

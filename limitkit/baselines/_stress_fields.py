@@ -65,8 +65,19 @@ def mylonakis(
 
     Source: Kloukinas & Mylonakis, Eqs. 1 to 5. Range: |β| ≤ φ and ψ ≤ φ ∓ β.
 
-    >>> round(mylonakis(30, 20, kh=0.2, state="passive"), 4)
-    4.2877
+    Args:
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        wall_friction_angle: δ, the wall's.
+        kh: The horizontal seismic coefficient, in the adverse direction.
+        kv: The vertical one; weight is multiplied by 1 − kv.
+        slope: β, positive where the ground rises away from the wall.
+        batter: ω, from vertical; positive where the soil rests on the wall.
+        state: "active" or "passive".
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(mylonakis(30, 20, kh=0.2, state="passive"), 4)
+        4.2877
     """
     domain, sense = Domain(mask), sense_of(state)
     phi, delta, beta, omega, psi = wedge_arguments(
@@ -104,8 +115,17 @@ def lancellotta(
 
     Source: Lancellotta (2002, 2007). Range: |β| ≤ φ and ψ ≤ φ + β.
 
-    >>> round(lancellotta(30, 20), 4)
-    4.6327
+    Args:
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        wall_friction_angle: δ, the wall's.
+        kh: The horizontal seismic coefficient, in the adverse direction.
+        kv: The vertical one; weight is multiplied by 1 − kv.
+        slope: β, positive where the ground rises away from the wall.
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(lancellotta(30, 20), 4)
+        4.6327
     """
     domain = Domain(mask)
     phi, delta, beta, _, psi = wedge_arguments(

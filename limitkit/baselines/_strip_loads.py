@@ -51,8 +51,16 @@ def jarquio(
 
     Source: Jarquio (1981). Range: a vertical wall that does not yield, and level ground.
 
-    >>> round(jarquio(4, 3, 12, 300), 1)
-    171.5
+    Args:
+        depth: Below the ground.
+        distance: a, from the wall to the strip's near edge.
+        width: b, the strip's.
+        pressure: q, on the strip.
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(jarquio(4, 3, 12, 300), 1)
+        171.5
     """
     domain = Domain(mask)
     z, a, b, q = _strip(domain, depth, distance, width, pressure)
@@ -75,8 +83,17 @@ def spread_45(
     K is the soil's active ``coefficient``. Source: the 45° rule in its usual textbook form.
     Range: a vertical wall and level ground.
 
-    >>> spread_45([1, 3], 2, 4, 90, 1 / 3).tolist()
-    [0.0, 15.0]
+    Args:
+        depth: Below the ground.
+        distance: a, from the wall to the strip's near edge.
+        width: b, the strip's.
+        pressure: q, on the strip.
+        coefficient: K, the soil's active coefficient.
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> spread_45([1, 3], 2, 4, 90, 1 / 3).tolist()
+        [0.0, 15.0]
     """
     domain = Domain(mask)
     z, a, b, q = _strip(domain, depth, distance, width, pressure)
@@ -107,8 +124,18 @@ def blum(
     "uniform", or "triangular" with its peak at the top. Source: Blum (1951), in its usual textbook
     form. Range: a vertical wall and level ground.
 
-    >>> round(blum(1, 0, 2, 90, 30), 6)
-    30.0
+    Args:
+        depth: Below the ground.
+        distance: a, from the wall to the strip's near edge.
+        width: b, the strip's.
+        pressure: q, on the strip.
+        friction_angle: φ, the soil's, in degrees as all angles are.
+        shape: "uniform" or "triangular".
+        mask: Mask the cases outside the range, in place of raising an error.
+
+    Example:
+        >>> round(blum(1, 0, 2, 90, 30), 6)
+        30.0
     """
     if shape not in ("uniform", "triangular"):
         raise InputError(f"shape = {shape!r}: choose from uniform, triangular")
