@@ -270,7 +270,7 @@ class CrossSection(BaseProblem):
 
     Example:
         >>> import shapely
-        >>> from limitkit.builders._cross_section import CrossSection
+        >>> from limitkit import CrossSection
         >>> bank = shapely.Polygon([(20, 20), (70, 20), (70, 35), (50, 35), (30, 25), (20, 25)])
         >>> fill = {"name": "fill", "unit_weight": 20, "friction_angle": 19.6, "cohesion": 3}
         >>> CrossSection(soil=[fill], region=[{"soil": "fill", "points": bank}]).model().length

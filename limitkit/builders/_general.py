@@ -84,6 +84,9 @@ class ModelProblem(BaseProblem):
     """A bare `Model` as a problem. `load_problem` makes one from a model, or from its saved file.
 
     Make one yourself to give the model a ``title`` or US ``units``.
+
+    Attributes:
+        section_model: The model.
     """
 
     _subject: ClassVar[str] = "cross-section"

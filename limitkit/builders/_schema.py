@@ -51,7 +51,11 @@ def between(low: float, high: float, *, exclusive: bool = False) -> BeforeValida
 
 
 def choice(*words: str) -> BeforeValidator:
-    """For an annotated field: one of ``words``, whatever its letter case and stray spaces."""
+    """For an annotated field: one of ``words``, whatever its letter case and stray spaces.
+
+    Args:
+        *words: The values that are allowed.
+    """
     spellings = {normal_key(word): word for word in words}
 
     def check(value: object) -> str:

@@ -104,7 +104,7 @@ class SlopeProblem(Site):
         seismic: Pseudo-static shaking, by default out of the slope.
 
     Example:
-        >>> from limitkit.builders._slope import SlopeProblem
+        >>> from limitkit import SlopeProblem
         >>> clay = {"unit_weight": 20, "friction_angle": 20, "cohesion": 12}
         >>> SlopeProblem(slope={"height": 10, "angle": 45}, layer=[clay]).slope.toe
         (-10.0, -10.0)
