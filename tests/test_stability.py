@@ -204,7 +204,9 @@ def test_a_wall_under_still_water_is_a_buoyant_wall(name):
         }
     )
     wet, dry = lk.check(drowned), lk.check(buoyant)
-    assert dict(wet.reaction) == pytest.approx(dict(dry.reaction), rel=1e-3)
+    assert dict(wet.reaction) == pytest.approx(
+        dict(dry.reaction), rel=1e-3, abs=5e-4
+    )  # points in mm
     assert wet.factors.sliding == pytest.approx(dry.factors.sliding, rel=2e-3)
     assert wet.factors.bearing == pytest.approx(dry.factors.bearing, rel=2e-3)
 

@@ -84,7 +84,8 @@ def behind(
         data["wall"]["friction_angle"] = max(angle, -min(beside))
         for layer in data["layer"]:
             del layer["wall_friction_angle"]
-    data["load"] = [part for load in problem.load if (part := _beyond(load, x, height))]
+    nothing = {"type": "uniform", "pressure": 0.0}  # so that the others keep their numbers
+    data["load"] = [_beyond(load, x, height) or nothing for load in problem.load]
     water = data.get("water", {})
     if "points" in water:
         water["points"] = [(a - x, b - y) for a, b in water["points"]]

@@ -1,6 +1,8 @@
 """What the retained soil does to a wall: on its back face, or on a virtual back."""
 
 import math
+import re
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -10,7 +12,7 @@ from limitkit import baselines
 from limitkit._errors import InputError, NotApplicableError
 from limitkit._types import Point
 from limitkit.baselines._scope import beyond_scope
-from limitkit.builders._cautions import problem_warnings
+from limitkit.builders._cautions import problem_warnings, unit_slips
 from limitkit.builders._ground_failure import require_standing_ground
 from limitkit.builders._groundwater import on_the_wall
 from limitkit.builders._loads import LineLoad, Load, UniformLoad
@@ -118,13 +120,17 @@ def _on_virtual_back(
         backfill = behind(problem, foot, top, friction)
         found = placed_thrust(backfill, method, options, placed=placed)
         water = _water_on(backfill, top)
-        thrust = found._replace(point=(found.point[0] + top[0], found.point[1] + top[1]))
-        if clear or (short and any(friction(layer) > 0 for layer in problem.layer)):
+        thrust = found._replace(
+            point=(found.point[0] + top[0], found.point[1] + top[1]),
+            warnings=tuple(_own_warnings(problem, backfill, found.warnings)),
+        )
+        stepped = clear and not outline.back_follows([top, foot])
+        if stepped or (short and not clear and any(friction(one) > 0 for one in problem.layer)):
             why = "the back is stepped" if clear else "the heel is too short for a Rankine field"
             basis = f"It is safe for the inclination taken, which is an estimate because {why}."
             if thrust.kind in ("static", "exact"):
                 thrust = thrust._replace(kind="estimate", basis=basis)
-        elif thrust.kind == "exact" and short:
+        elif thrust.kind == "exact" and short and not clear:
             thrust = thrust._replace(kind="static")
     force = thrust.thrust
     inclination = math.degrees(math.atan2(force.vertical, force.horizontal)) - angle
@@ -140,6 +146,15 @@ def _on_virtual_back(
     water += site.water_force("pond", surface, problem.water_table)
     water += site.water_force("uplift behind the heel", [foot, outline.heel], problem.water_table)
     return Loading(thrust, water, _soil_on_the_heel(site, foot, clear, top), back)
+
+
+def _own_warnings(problem: Problem, backfill: Problem, warnings: Iterable[str]) -> Iterator[str]:
+    """Warnings about the soil behind the virtual back, as they apply to the user's problem."""
+    derived, given = unit_slips(backfill), problem_warnings(plain_wall(problem))
+    for text in warnings:
+        if text not in derived:
+            shifted = text not in given and re.search(r"\b(x|y|distance) = |\bload \d", text)
+            yield text + " (measured from the virtual back's top)" * bool(shifted)
 
 
 def _foot(site: Surroundings) -> tuple[Point, float]:

@@ -101,14 +101,17 @@ def _by_stress_field(given: Problem, *, placed: bool) -> PlacedThrust:
             field = quick_stress_field(problem, wedge)
     except (SolverError, NotApplicableError):
         pass
-    if field is None:
+    warnings = (*changes, *modelling_warnings(problem))
+    static = field and _of_field(problem, field, "stress-field", warnings)
+    # A field below a mechanism's thrust must lean on the edges of its window.
+    least = wedge.thrust.horizontal if wedge and wedge.thrust and wedge.kind == "kinematic" else 0.0
+    if static is None or static.thrust.horizontal < least * (1 - 1e-3):
         found = _by_method(given, "wedge" if wedge else None, {}, placed=placed)
         why = (
             "no admissible stress field was found on a coarse mesh, so a mechanism's thrust is used"
         )
         return found._replace(warnings=(why, *found.warnings))
-    warnings = (*changes, *problem.notes, *modelling_warnings(problem))
-    return _of_field(problem, field, "stress-field", warnings)
+    return static
 
 
 def _by_bracket(problem: Problem, options: dict[str, Any]) -> PlacedThrust:
