@@ -47,21 +47,24 @@ def public_names():
     return {name: member for member, name in found.items()}
 
 
+def inherited(member):
+    """What a class takes from those of its bases that have no entry of their own."""
+    listed = [
+        base for base in getattr(member, "__mro__", ())[1:] if base in public_names().values()
+    ]
+    public = (key for key in dir(member) if not key.startswith(("_", "model_")))
+    return [key for key in public if not any(hasattr(base, key) for base in listed)]
+
+
 def pages():
     """The title and the Markdown of each page, by its path."""
     entries = defaultdict(list)
     for name, member in sorted(public_names().items(), key=lambda item: item[0].lower()):
         folder = member.__module__.removeprefix("limitkit.")
         title = next(title for title, folders in PAGES.items() if folder.startswith(folders))
-        # A class also shows what it inherits from bases that have no entry of their own.
-        listed = (
-            [base for base in inspect.getmro(member)[1:] if base in public_names().values()]
-            if inspect.isclass(member)
-            else []
-        )
-        inherited = [key for key in dir(member) if not any(hasattr(base, key) for base in listed)]
-        options = f"    options: {{inherited_members: {inherited}}}\n" * inspect.isclass(member)
-        entries[title].append(f"::: {name.replace('limitkit.mechanisms', 'mechanisms')}\n{options}")
+        options = f"    options: {{inherited_members: {inherited(member)}}}\n"
+        source = name.replace("limitkit.mechanisms", "mechanisms")  # its folder in the checkout
+        entries[title].append(f"::: {source}\n" + options * inspect.isclass(member))
     return {
         f"reference/{title.lower().replace(' ', '-')}.md": (
             title,
@@ -88,7 +91,11 @@ def on_files(files, config):
 
 
 class Markdown(griffe.Extension):
-    """Fences a docstring's examples, and links the public names in it."""
+    """Fences a docstring's examples, links the public names in it, and tidies fields' types."""
+
+    def on_attribute_instance(self, *, attr, **_):
+        if str(attr.annotation).startswith("Annotated["):
+            attr.annotation = attr.annotation.slice.elements[0]
 
     def on_instance(self, *, obj, **_):
         if not obj.docstring:
