@@ -108,7 +108,7 @@ def test_the_commands_size_and_draw_a_sheet(cli):
 def test_what_cannot_be_sized_is_refused():
     with pytest.raises(lk.NotApplicableError, match="embedded wall"):
         lk.least_embedment("gravity-wall")
-    with pytest.raises(lk.InputError, match="wall.embedment is missing"):
+    with pytest.raises(lk.InputError, match=r"wall\.embedment is missing"):
         lk.least_moment_capacity("rough-wall-active")
     with pytest.raises(lk.InputError, match="factor = 0"):
         lk.least_embedment(PROPPED, factor=0)

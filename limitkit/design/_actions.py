@@ -32,6 +32,7 @@ class WallActions(Drawable):
     """One admissible set of forces on an embedded wall, for each unit of its length.
 
     Attributes:
+        units: The problem's.
         whole_wall: The bracket that they come from. They are in equilibrium at its low end.
         depth: Below the wall's top. A depth listed twice is a jump.
         behind: The retained soil's effective normal pressure at each depth.
@@ -40,6 +41,8 @@ class WallActions(Drawable):
         shear: The sum of the forces above each depth, toward the excavation.
         moment: The bending moment, positive with tension on the retained side.
         supports: The force along each support, in the problem's order.
+        caution: What such a set is good for.
+        problem: The problem that was bracketed.
     """
 
     units: Literal["SI", "US"]

@@ -16,7 +16,13 @@ _Table = dict[str, Any]
 
 
 class DesignValue(Record):
-    """One key of a problem, before and after its factor. A load that is left off has zero."""
+    """One key of a problem, before and after its factor.
+
+    Attributes:
+        key: As ``--set`` spells it.
+        characteristic: As it was given.
+        design: With its factor; zero for a load that is left off.
+    """
 
     key: str
     characteristic: float

@@ -63,6 +63,7 @@ class Factored(Outcome, Drawable):
 
     Attributes:
         quantity: What was analysed, as the analysis names it, or ``"stability"`` for a check.
+        units: The problem's.
         name: The design quantity in words.
         unit: Its unit.
         approach: The partial factors.
@@ -73,6 +74,8 @@ class Factored(Outcome, Drawable):
         verdict: What the design value says, in words.
         characteristic: The outcome with no factors.
         cases: One for each combination.
+        warnings: Those of the governing case.
+        problem: With its characteristic values.
     """
 
     quantity: str

@@ -24,7 +24,14 @@ OVERTURNING_CAUTION = (
 
 
 class Force(Record):
-    """A force on the wall at ``point``: ``horizontal`` toward the toe, and ``vertical`` down."""
+    """A force on the wall.
+
+    Attributes:
+        name: What it comes from.
+        point: Where it acts.
+        horizontal: Its part toward the toe.
+        vertical: Its downward part.
+    """
 
     name: str
     point: Point
@@ -33,7 +40,15 @@ class Force(Record):
 
 
 class BaseReaction(Record):
-    """The effective force across and along the base, at an ``eccentricity`` toward the toe."""
+    """The effective force on the base.
+
+    Attributes:
+        normal: Across the base.
+        shear: Along it, toward the toe, before any passive resistance.
+        eccentricity: From the base's middle, toward the toe.
+        width: The base's.
+        effective_width: That less twice the eccentricity.
+    """
 
     normal: float
     shear: float
@@ -43,7 +58,13 @@ class BaseReaction(Record):
 
 
 class SafetyFactors(Record):
-    """Resistance over action. None where nothing drives that failure."""
+    """Resistance over action. None where nothing drives that failure.
+
+    Attributes:
+        sliding: On the base, or on a plane through the soil under it.
+        bearing: Of the soil under the base, or of a weaker layer below.
+        overturning: About the toe.
+    """
 
     sliding: float | None
     bearing: float | None
@@ -53,9 +74,13 @@ class SafetyFactors(Record):
 class VirtualBack(Record):
     """The plane that takes a cantilever wall's thrust, and the condition on its heel.
 
-    Angles are in degrees: ``angle`` and ``characteristic_angle`` from vertical, leaning toward the
-    stem, and the thrust's ``inclination`` from the plane's normal. ``least_heel`` is the x that
-    the ``heel`` must reach for the slip plane from the slab's top to clear the stem.
+    Attributes:
+        angle: In degrees from vertical, leaning toward the stem.
+        ends: Its foot and its top.
+        inclination: Of the thrust, in degrees from the plane's normal.
+        characteristic_angle: Of Rankine's slip plane, measured as ``angle`` is.
+        heel: The x that the heel reaches.
+        least_heel: The x that it must reach for that plane, from the slab's top, to clear the stem.
     """
 
     angle: float
@@ -105,6 +130,7 @@ class Stability(Drawable):
         method: What gave the thrust.
         kind: The thrust's kind; ``"static"`` and ``"exact"`` are on the safe side.
         basis: What its size, inclination and height rest on, in words.
+        units: The problem's.
         wall_type: ``"gravity"`` if the thrust acts on the wall's own face, and ``"cantilever"``
             if on a virtual back.
         thrust: The soil's effective force there. `total_thrust` adds the water's.
@@ -122,6 +148,8 @@ class Stability(Drawable):
         whole_wall: The answer to the problem's ``seek``, if it has one.
         notes: What was assumed.
         warnings: What a user should know before relying on it.
+        overturning_caution: Why that factor should not be used.
+        problem: The problem that was checked.
     """
 
     method: str

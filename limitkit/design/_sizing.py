@@ -33,7 +33,13 @@ _MOST_BRACKETS = 10
 
 
 class Trial(Record):
-    """One size that was tried, with the ends of the strength factor that it gave."""
+    """One size that was tried.
+
+    Attributes:
+        size: The embedment or the moment capacity.
+        low: The low end of the strength factor that it gave.
+        high: The high end; the same, unless it is a bracket's.
+    """
 
     size: float
     low: float | None
@@ -45,6 +51,7 @@ class Sizing(Drawable):
 
     Attributes:
         quantity: What was sized.
+        units: The problem's.
         factor: The strength factor that was required.
         method: What gave the factor at each size.
         kind: That method's kind, or ``"bracket"``.
@@ -54,6 +61,7 @@ class Sizing(Drawable):
         trials: The sizes that were tried, in order.
         answer: The method's answer at, or next to, ``value``.
         warnings: What a user should know before relying on it.
+        problem: The problem as it was given.
     """
 
     quantity: Size
@@ -144,7 +152,14 @@ def least_moment_capacity(
 ) -> Sizing:
     """The least ``wall.moment_capacity`` at which the strength factor reaches ``factor``.
 
-    The embedment is the problem's own. The arguments are those of `least_embedment`.
+    Args:
+        problem: An embedded wall. Any moment capacity in it is only the first trial.
+        method: As for `least_embedment`.
+        factor: The required factor on every c and tan φ.
+        **options: As for `least_embedment`.
+
+    Returns:
+        The capacity, with what it guarantees and the sizes that were tried.
     """
     return least_size(load_problem(problem), "moment-capacity", method, options, factor)
 

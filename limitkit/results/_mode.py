@@ -51,6 +51,9 @@ def failure_mode(answer: "Result | Bracket") -> Mode | None:
     with the heel lifting, and otherwise by ``"sliding"``. In ``"ground failure"`` the wall stays
     still.
 
+    Args:
+        answer: What `solve` or `bracket` gives.
+
     Returns:
         The mode; None for any other problem, or for an answer with no mechanism.
     """

@@ -32,14 +32,19 @@ def effective_distance(
 ) -> float:
     """The distance of a load's near edge beyond which it no longer loads the wall: Farzaneh's de.
 
-    That is where it changes the answer by less than the relative ``tolerance``. ``load`` is its
-    number, from 1, and is needed only if there are several strips or line loads. A mechanism may
-    miss part of a load's effect, so its distance errs short. With no ``method`` the problem is
-    made well posed, as for `solve`.
+    A mechanism may miss part of a load's effect, so its distance errs short.
 
-    >>> import limitkit as lk
-    >>> round(lk.effective_distance("line-load", "wedge"), 1)
-    9.2
+    Args:
+        problem: A wall with a strip, a line load, or a surcharge that starts at a distance.
+        method: As for `solve`. With none, the problem is first made well posed.
+        load: The number of the load that moves, from 1; needed only if there are several.
+        tolerance: The relative change of the answer below which the load no longer acts.
+        **options: The method's options.
+
+    Example:
+        >>> import limitkit as lk
+        >>> round(lk.effective_distance("line-load", "wedge"), 1)
+        9.2
     """
     loaded = load_problem(problem)
     return effective_distance_with(loaded, method, options, load=load, tolerance=tolerance)[0]
@@ -106,9 +111,15 @@ def yield_acceleration(
 
     It is 0 for a wall that slides with no shaking at all.
 
-    >>> import limitkit as lk
-    >>> round(lk.yield_acceleration("cantilever-wall"), 2)
-    0.21
+    Args:
+        problem: A wall with a ``section``.
+        method: What gives the thrust, as for `check`.
+        **options: The method's options.
+
+    Example:
+        >>> import limitkit as lk
+        >>> round(lk.yield_acceleration("cantilever-wall"), 2)
+        0.21
     """
     return yield_acceleration_with(load_problem(problem), method, options)[0]
 
