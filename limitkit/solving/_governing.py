@@ -1,4 +1,4 @@
-"""The default answer: the best bound of the mechanisms that compete for it."""
+"""The default answer: the best bound of the methods that compete for it."""
 
 from typing import Any
 
@@ -12,13 +12,16 @@ from limitkit.builders._ground_failure import local_failures, require_standing_g
 from limitkit.builders._reading import AnyProblem
 from limitkit.builders._schema import normal_key
 from limitkit.results._result import Result
+from limitkit.solving._deadline import seconds_left
 from limitkit.solving._method import Method
 from limitkit.solving._registry import methods
 from limitkit.solving._running import run
 
+_TIE = 1e-8
+
 
 def block_families(problem: AnyProblem) -> list[type[Method[Any]]]:
-    """The installed block mechanisms for this sort of problem."""
+    """The installed methods that compete for this sort of problem."""
     return [
         family
         for family in methods().values()
@@ -27,7 +30,39 @@ def block_families(problem: AnyProblem) -> list[type[Method[Any]]]:
 
 
 def governing(problem: AnyProblem, options: dict[str, Any]) -> Result:
-    """The best bound of the block mechanisms. Each takes those options that it knows."""
+    """The best bound of the competing methods. Each takes those options that it knows.
+
+    A method with an ``improve_on(problem, value)`` goes after those without, and is told the bound
+    to beat, so that it can skip what cannot win.
+    """
+    chosen = _competitors(problem, options)
+    require_standing_ground(problem)
+    best, declined, failed = None, [], []
+    for method in sorted(chosen, key=lambda method: hasattr(method, "improve_on")):
+        if best and seconds_left() < 0:
+            break
+        try:
+            if best and (improve_on := getattr(method, "improve_on", None)):
+                result = improve_on(problem, best.value)
+            else:
+                result = run(method, problem)
+        except NotApplicableError as error:
+            declined.append(str(error))
+        except LimitkitError as error:
+            if isinstance(error, NoFiniteAnswerError) and not local_failures(problem):
+                raise
+            failed.append(f"{method.name} gave no answer: {error}")
+        else:
+            if result and (
+                not best or problem.sense * (result.value - best.value) > _TIE * abs(best.value)
+            ):
+                best = result
+    if best is None:
+        raise NotApplicableError("\n  ".join(["no mechanism gives an answer:", *failed, *declined]))
+    return best.model_copy(update={"warnings": (*best.warnings, *failed)})
+
+
+def _competitors(problem: AnyProblem, options: dict[str, Any]) -> list[Method[Any]]:
     families = block_families(problem)
     if not families:
         others = [name for name, m in methods().items() if isinstance(problem, m.problem_type)]
@@ -38,24 +73,7 @@ def governing(problem: AnyProblem, options: dict[str, Any]) -> Result:
     for key in options:
         if not any(normal_key(key) in family.Options.model_fields for family in families):
             raise InputError(f"no mechanism has the option '{key}'; see limitkit methods")
-    chosen = [
+    return [
         family(**{k: v for k, v in options.items() if normal_key(k) in family.Options.model_fields})
         for family in families
     ]
-    require_standing_ground(problem)
-    best, declined, failed = None, [], []
-    for method in chosen:
-        try:
-            result = run(method, problem)
-        except NotApplicableError as error:
-            declined.append(str(error))
-        except LimitkitError as error:
-            if isinstance(error, NoFiniteAnswerError) and not local_failures(problem):
-                raise
-            failed.append(f"{method.name} gave no answer: {error}")
-        else:
-            if best is None or problem.sense * (result.value - best.value) > 1e-8 * abs(best.value):
-                best = result
-    if best is None:
-        raise NotApplicableError("\n  ".join(["no mechanism gives an answer:", *declined, *failed]))
-    return best.model_copy(update={"warnings": (*best.warnings, *failed)})

@@ -1,1 +1,5 @@
-"""Upper bounds by discontinuity layout optimisation: the machine finds the mechanism."""
+"""Discovery: the optimiser finds the mechanism's layout, and not only its shape."""
+
+from limitkit.engines.discovery._method import Discover
+
+__all__ = ["Discover"]
