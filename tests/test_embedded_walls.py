@@ -6,6 +6,7 @@ import pytest
 from scipy.optimize import brentq
 
 import limitkit as lk
+from limitkit.design._threshold import Sample, Threshold
 
 CANTILEVER = lk.load_problem(
     {"wall": {"height": 5, "embedment": 5}, "layer": {"unit_weight": 15.9, "friction_angle": 32}}
@@ -78,6 +79,22 @@ def test_a_least_moment_capacity_is_no_more_than_an_admissible_moment():
     sizing = lk.least_moment_capacity(PROPPED, "bracket", gap=0.04)
     assert 0 < sizing.low < free_earth(1)[2]
     assert lk.wall_actions(sizing.answer).greatest_moment <= sizing.high * (1 + 1e-4)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_search_encloses_a_threshold_in_few_samples_despite_scatter_and_a_plateau(seed):
+    random = np.random.default_rng(seed)
+    root, slope, ceiling = random.uniform([-1, 0.3, 0.05], [1, 0.9, 0.6])
+
+    def sample(place, coarse):
+        true = min(slope * (place - root), ceiling)
+        width = (0.08 if coarse else 0.02) * random.uniform(0.6, 1)
+        low = true - width * random.uniform(0.3, 0.7)
+        return Sample(place, low, low + width, coarse)
+
+    search = Threshold(-3, 3, 0.02, 5e-3, [sample(0, True)])
+    assert search.run(sample, lambda: len(search.samples) > 8)
+    assert search.below < root < search.above < search.below + 3 * 0.02 / slope
 
 
 def test_the_diagrams_are_in_equilibrium_with_the_water_and_the_prop():

@@ -58,7 +58,8 @@ def plot_stability(stability: Stability, ax: Axes | None) -> Axes:
     forces = [one for one in (reaction, *stability.forces) if one.horizontal or one.vertical]
     scale = 0.3 * height / max(math.hypot(force.horizontal, force.vertical) for force in forces)
     for force in forces:
-        _draw_force(ax, labels, force, scale, height)
+        if scale * math.hypot(force.horizontal, force.vertical) > 1e-3 * height:
+            _draw_force(ax, labels, force, scale, height)
     factors = ", ".join(
         f"{name} {factor:.2f}" for name, factor in stability.factors if factor is not None
     )
@@ -78,6 +79,12 @@ def _draw_front(ax: Axes, site: Surroundings, view: View) -> None:
         if top > view.bottom:
             layer = room & shapely.box(view.left, max(-band.bottom, view.bottom), right, top)
             fill(ax, layer, color=_colour(band.layer_index), lw=1, zorder=0.6)
+
+    soil = site.founding_soil
+    if (site.foundation.friction_angle, site.foundation.cohesion) != (None, None):
+        strength = f"φ = {soil.friction_angle:.4g}°, c = {soil.cohesion:.4g}"
+        unit = UNITS[site.problem.units].pressure
+        add_to_key(ax, [(symbol(ls=""), f"under the base: {strength} {unit}")])
 
     def level(y: float) -> BaseGeometry:
         return room & shapely.LineString([(view.left, y), (right, y)])
