@@ -72,8 +72,10 @@ class Threshold:
         root, slope = self._root()
         sharp = [one for one in self.samples if not one.coarse]
         width = min(sharp[-1].high - sharp[-1].low, 2 * self.width) if sharp else self.width
-        margin = min(0.7 * width / slope, 0.3) + self.tolerance / 3
         undecided = [one.place for one in sharp if below < one.place < above]
+        if not undecided:  # nothing yet shows that the rise is slow at the root itself
+            slope = max(slope, _SLOPE / 2)
+        margin = min(0.7 * width / slope, 0.3) + self.tolerance / 3
         upper = max([root + margin, *(place + margin / 2 for place in undecided)])
         lower = min([root - margin, *(place - margin / 2 for place in undecided)])
         if above - upper > margin and self.most not in undecided:
