@@ -46,7 +46,14 @@ _POLE = "the stresses on the slices grow without limit near the critical surface
 
 
 class SliceOptions(SearchOptions):
-    """The options of every micro-element mechanism for a wall."""
+    """The options of every micro-element mechanism for a wall.
+
+    Attributes:
+        seed: Of the search.
+        slices: The number of slices.
+        objective: What the search makes critical: the force (``"sliding"``), or the moment about
+            the wall's pivot or heel (``"overturning"``). ``"auto"`` follows the wall's movement.
+    """
 
     slices: Annotated[int, Field(ge=1, le=1000, description="number of slices")] = 40
     objective: Annotated[

@@ -1,0 +1,1 @@
+"""Vertical slices on any cross-section: the limit equilibrium of slopes."""

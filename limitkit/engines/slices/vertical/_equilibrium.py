@@ -1,0 +1,216 @@
+"""The equilibrium of vertical slices, for a batch of surfaces.
+
+A slice with a base at the angle α carries the forces (Px, Py), and its base mobilises the shear
+C + t·N under the normal force N. Its two force equations give the side force E toward its head,
+
+    (A + B·k')·E' = (A + B·k)·E + A·Px + B·Py + C + B·(g − g'),
+
+with A = cos α + t·sin α and B = sin α − t·cos α, where the closure gives the side shear as
+X = k·E + g. Newton's method finds the strength factor (or the acceleration), and the closure's λ,
+for which E vanishes at the head and the moments on the whole mass balance.
+"""
+
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from limitkit._errors import MechanismError
+from limitkit._types import Array, Mask, Vectors
+from limitkit.engines.slices._linear import ONE, Linear
+from limitkit.engines.slices.vertical._element import VerticalElement
+from limitkit.engines.slices.vertical._slicing import Slices
+
+Balance = Literal["both", "moment", "force"]
+Closure = Callable[[VerticalElement], Any]
+
+# Whitman & Bailey (1967): with m_α below this at the toe, the normal force there is meaningless.
+LEAST_M_ALPHA = 0.2
+# Side forces that lean further the wrong way would drive the shearing between the slices, not resist
+# it. Such roots of the equations exist on kinked surfaces, far below the true factor.
+_LEAST_LEAN = -0.2
+_STEP = 1e-7
+_ITERATIONS = 12
+
+
+class Equilibrium(NamedTuple):
+    """The solution for each candidate. ``value`` is NaN where there is no admissible one.
+
+    Attributes:
+        value: The strength factor, or the acceleration.
+        scale: The closure's λ.
+        side_force: E + iX on each side, over (side, candidate).
+        force: That of the loads on each slice, and ``moment`` about the middle of its base.
+        centre: The point about which moments were taken.
+    """
+
+    value: Array
+    scale: Array
+    side_force: Vectors
+    force: Vectors
+    moment: Array
+    centre: Vectors
+
+
+def side_law(slices: Slices, closure: Closure, scale: float) -> Array:
+    """The k and g of X = k·E + g on each side, for one value of λ."""
+    element = VerticalElement(slices)
+    element.scale = scale
+    expression = closure(element)
+    if not isinstance(expression, Linear) or "shear" not in expression.terms:
+        raise MechanismError("closure() must return one expression that holds element.side_shear")
+    law, terms = np.zeros((2, *slices.base.shape)), expression.terms
+    try:
+        law[0], law[1] = (-terms.get(name, 0.0) / terms["shear"] for name in ("normal", ONE))
+    except ValueError:
+        raise MechanismError("closure() must give one value for each side of a slice") from None
+    law[1, [0, -1]] = 0
+    return law
+
+
+def axis(slices: Slices) -> Vectors:
+    """The point nearest to all the bases' normals: for a circle its centre, for a plane far off.
+
+    It is kept above the whole surface, as the centre of an arc with no overhang is. From any lower,
+    the horizontal force that moments alone leave over would go unnoticed.
+    """
+    base, tangent = slices.base, slices.tangent
+    length, chord = np.abs(np.diff(base, axis=0)), base[-1] - base[0]
+    far = (base[0] + base[-1]) / 2 + 1e3j * chord
+    along = (((base[:-1] + base[1:]) / 2 - far) * tangent.conj()).real
+    # Least squares for the offset z from `far`: a·z + b·conj(z) = 2·c.
+    a, b = length.sum(axis=0) * (1 + 1e-13), (length * tangent**2).sum(axis=0)
+    c = (length * along * tangent).sum(axis=0)
+    centre = far + 2 * (a * c - b * c.conj()) / (a**2 - np.abs(b) ** 2)
+    centre = np.where(((centre - base[0]) / chord).imag > 0, centre, far)
+    raised: Vectors = centre.real + 1j * np.maximum(centre.imag, base.imag.max(axis=0))
+    return raised
+
+
+class _System:
+    """The two residuals as functions of the two unknowns: 1/F or the acceleration, and λ."""
+
+    def __init__(self, slices: Slices, law: Array, per_scale: Array, centre: Vectors) -> None:
+        arm = (slices.base[:-1] + slices.base[1:]) / 2 - centre
+        self.shaken = len(slices.force) > 1
+        self.varies = bool(np.ptp(law[0], axis=0).any() or np.ptp(per_scale[0], axis=0).any())
+        self.offset = bool(law[1].any() or per_scale[1].any())
+        self.columns = {
+            "cos": slices.tangent.real,
+            "sin": slices.tangent.imag,
+            "x": arm.real,
+            "y": arm.imag,
+            "px": slices.force.real,
+            "py": slices.force.imag,
+            "moment": slices.moment.sum(axis=1),
+            "friction": slices.friction,
+            "adhesion": slices.adhesion,
+            "law": law if self.varies or self.offset else law[:, :1],
+            "per_scale": per_scale if self.varies or self.offset else per_scale[:, :1],
+        }
+
+    def keep(self, chosen: Mask) -> None:
+        """Go on with these candidates alone."""
+        self.columns = {name: values[..., chosen] for name, values in self.columns.items()}
+
+    def sides(self, unknown: Array, scale: Array) -> tuple[Array, Array, Array]:
+        """E and X on every side, and the moment left over. Both arguments may have leading axes."""
+        c, level = self.columns, unknown[..., None, :]
+        a, b, mobilised = self._factors(level)
+        px, py, moment = c["px"][0], c["py"][0], c["moment"][0]
+        if self.shaken:
+            px, py = px + level * c["px"][1], py + level * c["py"][1]
+            moment = moment + unknown * c["moment"][1]
+        source = a * px + b * py + c["adhesion"][0] + mobilised * c["adhesion"][1]
+        k, g = c["law"][0] + scale[..., None, :] * c["per_scale"][0], 0.0
+        if self.offset:
+            g = c["law"][1] + scale[..., None, :] * c["per_scale"][1]
+            source = source - b * np.diff(g, axis=-2)
+        normal = np.zeros((*source.shape[:-2], source.shape[-2] + 1, source.shape[-1]))
+        if self.varies:
+            ahead = a + b * k[..., 1:, :]
+            growth = np.cumprod((a + b * k[..., :-1, :]) / ahead, axis=-2)
+            normal[..., 1:, :] = growth * np.cumsum(source / (ahead * growth), axis=-2)
+        else:
+            np.cumsum(source / (a + b * k[..., :1, :]), axis=-2, out=normal[..., 1:, :])
+        shear = k * normal + g
+        turning = c["x"] * np.diff(shear, axis=-2) - c["y"] * np.diff(normal, axis=-2)
+        return normal, shear, moment + turning.sum(axis=-2)
+
+    def _factors(self, level: Array) -> tuple[Array, Array, Any]:
+        c, mobilised = self.columns, 1.0 if self.shaken else level
+        t = c["friction"][0] + mobilised * c["friction"][1]
+        return c["cos"] + t * c["sin"], c["sin"] - t * c["cos"], mobilised
+
+    def admissible(self, unknown: Array, scale: Array) -> Mask:
+        """Whether the side forces' angle θ is sound, and m_α = cos(α − θ) + t·sin(α − θ) too."""
+        c = self.columns
+        a, b, _ = self._factors(unknown)
+        k = np.broadcast_to(c["law"][0] + scale * c["per_scale"][0], (len(a) + 1, len(scale)))
+        sound: Mask = (scale * c["per_scale"][0]).mean(axis=0) >= _LEAST_LEAN
+        for side in (k[:-1], k[1:]):
+            least = LEAST_M_ALPHA * np.hypot(1, side) * (c["sin"] < side * c["cos"])
+            sound &= (a + b * side > least).all(axis=0)
+        return sound
+
+
+def equilibrium(slices: Slices, closure: Closure, balance: Balance) -> Equilibrium:
+    """Solve every candidate."""
+    law = side_law(slices, closure, 0.0)
+    per_scale = side_law(slices, closure, 1.0) - law if balance == "both" else 0 * law
+    centre = axis(slices) if balance == "moment" else (slices.base[0] + slices.base[-1]) / 2
+    system = _System(slices, law, per_scale, centre)
+    everything, unknowns = system.columns, _first_guess(slices, law, per_scale)
+    active, solved = np.arange(len(centre)), np.zeros(len(centre), dtype=bool)
+    going, nudges = slices.valid, _STEP * np.eye(3)[: 3 if balance == "both" else 2, 1:, None]
+    for _ in range(_ITERATIONS):
+        if not going.all():
+            active = active[going]
+            system.keep(going)
+        if not len(active):
+            break
+        now = unknowns[:, active]
+        normal, _, moment = system.sides(now[0] + nudges[:, 0], now[1] + nudges[:, 1])
+        step = _newton_step(normal[:, -1], moment, balance)
+        limit = np.array([np.abs(now[0]) / 2 + 0.3 * system.shaken, 0.3 + np.abs(now[1]) / 2])
+        size = (np.abs(step) / limit).max(axis=0)
+        unknowns[:, active] = now + step / np.maximum(size, 1)
+        solved[active[size < 1e-5]] = True
+        going = size >= 1e-5
+    system.columns = everything
+    unknown, scale = unknowns
+    normal, shear, _ = system.sides(unknown, scale)
+    solved &= system.admissible(unknown, scale)
+    factors = np.array([np.ones_like(unknown), unknown])[: len(slices.force), None]
+    return Equilibrium(
+        np.where(solved, unknown if system.shaken else 1 / unknown, np.nan),
+        scale,
+        normal + 1j * shear,
+        (slices.force * factors).sum(axis=0),
+        (slices.moment * factors).sum(axis=0),
+        centre,
+    )
+
+
+def _first_guess(slices: Slices, law: Array, per_scale: Array) -> Array:
+    """From the ordinary method of slices, with side forces a little flatter than the surface."""
+    resolved = -slices.force * slices.tangent.conj()
+    drive = resolved.real.sum(axis=1)
+    strength = (slices.adhesion + slices.friction * np.maximum(resolved[0].imag, 0)).sum(axis=1)
+    if len(drive) > 1:
+        unknown = np.clip((strength.sum(axis=0) - drive[0]) / drive[1], -0.5, 1)
+    else:
+        unknown = 0.9 * np.maximum(drive[0] - strength[0], 0.1 * drive[0]) / strength[1]
+    slope = 0.7 * drive[0] / np.abs(slices.force[0]).sum(axis=0) - law[0].mean(axis=0)
+    gain = per_scale[0].mean(axis=0)
+    return np.array([unknown, np.where(gain == 0, 0.0, slope / np.where(gain == 0, 1, gain))])
+
+
+def _newton_step(force: Array, moment: Array, balance: Balance) -> Array:
+    """From each residual at the point, and after a nudge of each unknown."""
+    if balance != "both":
+        residual = force if balance == "force" else moment
+        return np.array([_STEP * residual[0] / (residual[0] - residual[1]), 0 * residual[0]])
+    (a, b), (c, d) = force[1:] - force[0], moment[1:] - moment[0]
+    step: Array = np.array([b * moment[0] - d * force[0], c * force[0] - a * moment[0]])
+    return step * (_STEP / (a * d - b * c))

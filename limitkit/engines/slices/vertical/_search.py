@@ -1,0 +1,264 @@
+"""The search for the critical slip surface of a slope.
+
+Circles are sampled round every face and load, and down to the base of every soil, so that no
+thin seam is missed. The best that differ are improved together. A free search goes on from them
+as polylines, which follow the same bases.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from limitkit._types import Array, Indices
+from limitkit.engines.slices.vertical._equilibrium import Balance, Closure, equilibrium
+from limitkit.engines.slices.vertical._evolution import Minima, evolve
+from limitkit.engines.slices.vertical._section import Section
+from limitkit.engines.slices.vertical._slicing import Slices, sliced
+from limitkit.engines.slices.vertical._surfaces import Surfaces, circles, polylines
+
+_SLICES = 20  # of a circle during the search
+_SEGMENTS = 10  # of a polyline, before they are doubled
+_BATCH = 256  # candidates at once, which keeps the arrays in the cache
+
+
+@dataclass
+class Trials:
+    """What a search minimises: the logarithm of the strength factor, or the acceleration.
+
+    Attributes:
+        section: The slope.
+        closure: The law of the side forces.
+        balance: Which equations of the whole mass hold.
+        least_depth: Shallower surfaces are passed over.
+        water_weight: That of the water in a crack, or zero.
+        evaluations: How many surfaces have been tried.
+    """
+
+    section: Section
+    closure: Closure
+    balance: Balance
+    least_depth: float
+    water_weight: float
+    evaluations: int = 0
+
+    def slices(self, surfaces: Surfaces) -> Slices:
+        """The slices of surfaces, of which only those that are deep enough are valid."""
+        slices = sliced(self.section, surfaces, self.section.breaks, self.water_weight)
+        slices.valid[slices.heights.max(axis=0) < self.least_depth] = False
+        self.evaluations += len(slices.valid)
+        return slices
+
+    def score(self, values: Array) -> Array:
+        """The objective for these factors or accelerations; infinite for NaN."""
+        scores = values if self.section.model.seek == "acceleration" else np.log(values)
+        return np.where(np.isnan(scores), np.inf, scores)
+
+    def value(self, score: float) -> float:
+        """The factor or acceleration that has this score."""
+        return score if self.section.model.seek == "acceleration" else float(np.exp(score))
+
+    def __call__(self, surfaces: Surfaces) -> Array:
+        return self.score(equilibrium(self.slices(surfaces), self.closure, self.balance).value)
+
+
+class Found(NamedTuple):
+    """A critical surface.
+
+    Attributes:
+        surface: Gives it with about so many slices.
+        score: Its objective.
+        converged: Whether the search had settled.
+    """
+
+    surface: Callable[[int], Surfaces]
+    score: float
+    converged: bool
+
+
+class _Seeds(NamedTuple):
+    """Circles as columns of ``shape``, each with its floor, its direction and its score."""
+
+    shape: Array
+    floor: Indices
+    way: Array
+    score: Array
+
+    def chosen(self, which: Indices) -> "_Seeds":
+        return _Seeds(self.shape[:, which], self.floor[which], self.way[which], self.score[which])
+
+
+class Search:
+    """The searches of one slope. ``crack`` is the crack's depth, or None to search for it too.
+
+    Attributes:
+        passed_over: The least score, by moments alone, of the sampled circles on which the
+            closure has no admissible solution.
+    """
+
+    def __init__(self, trials: Trials, crack: float | None, seed: int) -> None:
+        self._trials, self._section, self._crack = trials, trials.section, crack
+        self._random, self.passed_over = np.random.default_rng(seed), np.inf
+
+    def circular(self) -> Found | None:
+        """The critical circle."""
+        return self._best_arc(self._sampled(composite=False), composite=False)
+
+    def composite(self) -> Found | None:
+        """The critical one of the circles that follow a soil's base where they would cross it."""
+        return self._best_arc(self._rough_composites, composite=True)
+
+    def rough_composite_score(self) -> float:
+        """Quickly, a score that `composite` will match or better."""
+        return float(self._rough_composites.score.min(initial=np.inf))
+
+    @cached_property
+    def _rough_composites(self) -> _Seeds:
+        seeds = self._sampled(composite=True)
+        return self._improved(seeds, True, generations=8)[0] if len(seeds.score) else seeds
+
+    def _best_arc(self, seeds: _Seeds, composite: bool) -> Found | None:
+        if not len(seeds.score):
+            return None
+        seeds, minima = self._improved(seeds, composite, generations=60)
+        best = seeds.chosen(np.argsort(seeds.score)[:1])
+        surface = partial(circles, self._section, best.shape, best.floor, composite=composite)
+        return Found(surface, best.score[0], bool(minima.settled[seeds.score.argmin()]))
+
+    def free(self) -> Found | None:
+        """The critical polyline."""
+        seeds = self._rough_composites
+        if not len(seeds.score):
+            return None
+        seeds = self._distinct(seeds, 3)
+        arcs = circles(self._section, seeds.shape, seeds.floor, _SEGMENTS, composite=True)
+        x, y = arcs.sides, arcs.level(arcs.sides)
+        shares = (x - x[0]) / (x[-1] - x[0])
+        depths = y[0] + (y[-1] - y[0]) * shares - y
+        seeds = seeds._replace(shape=np.vstack([arcs.places, seeds.shape[2], depths[1:-1]]))
+        seeds, shares, _ = self._bent(seeds, shares, 1.0, split=2, tolerance=1e-3)
+
+        def halved(values: Array) -> Array:
+            fine = np.repeat(values, 2, axis=0)
+            return (fine[:-1] + fine[1:]) / 2
+
+        depths = halved(np.pad(seeds.shape[3:], ((1, 1), (0, 0))))[1:-1]
+        seeds = seeds._replace(shape=np.vstack([seeds.shape[:3], depths]))
+        best, shares, converged = self._bent(seeds, halved(shares), 0.1, split=2, tolerance=2e-4)
+
+        def surface(count: int) -> Surfaces:
+            split = -(-count // (len(shares) - 1))
+            return polylines(self._section, best.shape, shares, best.floor, split)
+
+        return Found(surface, best.score[0], converged)
+
+    def _cracked(self, shape: Array, way: Array) -> Array:
+        """The shapes, with the crack at the head and within its limits."""
+        shape = shape.copy()
+        shape[2] = way * (np.abs(shape[2]) if self._crack is None else self._crack)
+        return shape
+
+    def _sampled(self, composite: bool) -> _Seeds:
+        section, trials, random = self._section, self._trials, self._random
+        stretches, floors = _stretches(section), section.floors.shape[1]
+        count = min(100 + 50 * len(stretches) + 150 * floors, 2500)
+        start, end = stretches[np.arange(count) % len(stretches)].T
+        size = np.maximum(end - start, 0.2 * section.model.length * (end == start))
+        kind, beyond = random.random((2, count)), 0.03 * 100 ** random.random((2, count))
+        beyond = np.select([kind < 0.2, kind < 0.35], [0, -0.6 * random.random((2, count))], beyond)
+        places = np.clip(
+            [start - beyond[0] * size, end + beyond[1] * size], 0, section.ground.length
+        )
+        rise = np.diff(section.ground.point(places).imag, axis=0)[0]
+        way = np.where(rise == 0, random.choice([-1.0, 1.0], count), np.sign(rise))
+        crack = np.abs(rise) * random.random(count) * (random.random(count) < 0.2)
+        shape = self._cracked(np.array([*places, crack, random.random(count) ** 0.8]), way)
+        floor = random.integers(floors, size=count)
+        scores, ways = [], []
+        for part in np.array_split(np.arange(count), -(-count // _BATCH)):
+            slices = trials.slices(
+                circles(section, shape[:, part], floor[part], _SLICES, composite)
+            )
+            scores.append(trials.score(equilibrium(slices, trials.closure, trials.balance).value))
+            ways.append(slices.way)
+            if trials.balance == "both" and not composite:
+                slices.valid[np.isfinite(scores[-1])] = False
+                plain = equilibrium(slices, lambda element: element.side_shear, "moment")
+                self.passed_over = min(self.passed_over, trials.score(plain.value).min())
+        seeds = _Seeds(shape, floor, np.concatenate(ways), np.concatenate(scores))
+        return self._distinct(seeds, 4 + min(floors - 1, 4))
+
+    def _distinct(self, seeds: _Seeds, most: int) -> _Seeds:
+        """The best seed on each floor, and then the best of the rest that lie apart from those."""
+        order = np.argsort(seeds.score)
+        order = order[seeds.score[order] < seeds.score.min() + 0.5][:200]
+        left, right = seeds.shape[:2, order]
+        apart = np.abs(left - left[:, None]) + np.abs(right - right[:, None])
+        alike = (apart < 0.4 * (right - left)) & (seeds.floor[order] == seeds.floor[order, None])
+        kept = list(np.sort(np.unique(seeds.floor[order], return_index=True)[1])[: most - 1])
+        for index in range(len(order)):
+            if len(kept) < most and not alike[index, kept].any() and index not in kept:
+                kept.append(index)
+        return seeds.chosen(order[np.sort(np.array(kept, dtype=np.intp))])
+
+    def _improved(self, seeds: _Seeds, composite: bool, generations: int) -> tuple[_Seeds, Minima]:
+        def objective(shape: Array, owner: Indices) -> Array:
+            shape = self._cracked(shape, seeds.way[owner])
+            arcs = circles(self._section, shape, seeds.floor[owner], _SLICES, composite)
+            return self._trials(arcs)
+
+        size = seeds.shape[1] - seeds.shape[0]
+        steps = np.array([0.07 * size, 0.07 * size, 0.04 * size, np.full(len(size), 0.1)]).T
+        minima = evolve(
+            objective,
+            seeds.shape.T,
+            steps[..., None] * np.eye(4),
+            self._random,
+            size=24,
+            generations=generations,
+            tolerance=1e-4,
+        )
+        shape = self._cracked(minima.points.T, seeds.way)
+        return seeds._replace(shape=shape, score=minima.values), minima
+
+    def _bent(
+        self, seeds: _Seeds, shares: Array, boldness: float, split: int, tolerance: float
+    ) -> tuple[_Seeds, Array, bool]:
+        """The best polyline from these seeds, with its shares, and whether it had settled."""
+
+        def objective(shape: Array, owner: Indices) -> Array:
+            shape = self._cracked(shape, seeds.way[owner])
+            lines = polylines(self._section, shape, shares[:, owner], seeds.floor[owner], split)
+            return self._trials(lines)
+
+        # The first steps are smooth: sine waves along the surface, the shorter ones smaller.
+        inner = len(shares) - 2
+        waves = np.arange(1, inner + 1)
+        spread = np.diag([0.03, 0.03, 0.02, *np.zeros(inner)])
+        spread[3:, 3:] = 0.02 * np.sin(np.pi * np.outer(waves, waves) / (inner + 1)) / waves**1.5
+        size = boldness * (seeds.shape[1] - seeds.shape[0])
+        minima = evolve(
+            objective,
+            seeds.shape.T,
+            size[:, None, None] * spread,
+            self._random,
+            size=40,
+            generations=120,
+            tolerance=tolerance,
+        )
+        shape, best = self._cracked(minima.points.T, seeds.way), np.argsort(minima.values)[:1]
+        found = seeds._replace(shape=shape, score=minima.values).chosen(best)
+        return found, shares[:, best], bool(minima.settled[best[0]])
+
+
+def _stretches(section: Section) -> Array:
+    """The stretches of ground about which to sample: faces, all of them together, and loads."""
+    ground = section.ground
+    faces = ground.faces(section.model.length)
+    edges = np.sort(ground.load_edges).tolist()
+    loads = [*zip(edges, edges, strict=True), *zip(edges, edges[1:], strict=False)]
+    marks = np.ravel(faces) if faces else np.array([0, ground.length])
+    together = [(marks.min(), marks.max())] * (1 + len(faces + loads) // 4)
+    return np.array(together + faces + loads)

@@ -1,0 +1,140 @@
+"""From trial surfaces to their vertical slices: geometry, loads and strength."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from limitkit._types import Array, Mask, Vectors
+from limitkit.engines.slices._backfill import cross
+from limitkit.engines.slices.vertical._section import Section
+from limitkit.engines.slices.vertical._surfaces import Surfaces
+
+
+@dataclass(frozen=True)
+class Slices:
+    """The slices of a batch of surfaces, from the toe to the head, over (slice, candidate).
+
+    A mass that slides to the right is mirrored, so that all slide to the left.
+
+    Attributes:
+        way: +1 for a candidate that is as drawn, and −1 for one that is mirrored.
+        base: The points of the surface at the slices' sides, as complex numbers.
+        heights: Of the ground above those points.
+        tangent: The unit vector along each base, toward the head.
+        force: The weight, inertia, seepage force and load on each slice. Its first axis holds the
+            dead part and, where an acceleration is sought, the live part.
+        moment: Likewise their moment about the middle of the base.
+        friction: The base's tan φ. Its first axis holds the part that a strength factor leaves
+            alone, and the part that it divides.
+        adhesion: Likewise the base's strength under no normal force.
+        valid: Which candidates are slip surfaces that some force drives.
+    """
+
+    way: Array
+    base: Vectors
+    heights: Array
+    tangent: Vectors
+    force: Vectors
+    moment: Array
+    friction: Array
+    adhesion: Array
+    valid: Mask
+
+
+class Bases:
+    """The soil on and above the straight bases between points, which run from left to right."""
+
+    def __init__(self, section: Section, x: Array, y: Array) -> None:
+        self._section, self.width = section, np.diff(x, axis=0)
+        self.middle: Vectors = (x[:-1] + x[1:]) / 2 + 0.5j * (y[:-1] + y[1:])
+        self._strip = strip = section.strip(self.middle.real)
+        gradients = section.gradients[:, strip]
+        self.left = section.tops[:, strip] + gradients * (x[:-1] - section.edges[strip]) - y[:-1]
+        self.right = self.left + gradients * self.width - np.diff(y, axis=0)
+        below = np.maximum(self.left, 0) + np.maximum(self.right, 0)
+        self._shares = below / (np.abs(self.left) + np.abs(self.right) + 1e-300)
+        self._depths = below / 2
+
+    def body_force(self, name: str) -> tuple[Vectors, Array]:
+        """The force on the soil above each base, and its moment about the base's middle."""
+        if name not in self._section.changes:
+            return np.zeros_like(self.middle), np.zeros_like(self.width)
+        parts = self._section.changes[name][:, self._strip] * (self._shares * self._depths)
+        moment = -(parts.real * self._depths).sum(axis=0) / 2
+        return parts.sum(axis=0) * self.width, moment * self.width
+
+    def mean(self, name: str) -> Array:
+        """The mean of a property along each base."""
+        total = np.zeros_like(self.width)
+        for ending, factor in (("", 1.0), ("_x", self.middle.real), ("_y", self.middle.imag)):
+            if (changes := self._section.changes.get(name + ending)) is not None:
+                total += (changes[:, self._strip] * self._shares).sum(axis=0) * factor
+        return total
+
+
+def sliced(section: Section, surfaces: Surfaces, breaks: Array, water_weight: float) -> Slices:
+    """The slices, also cut at ``breaks``. A crack is full of water if it has a weight."""
+    ground, (left, right) = section.ground, surfaces.sides[[0, -1]]
+    breaks = breaks[(breaks > np.fmin.reduce(left)) & (breaks < np.fmax.reduce(right))]
+    x = np.sort(np.vstack([surfaces.sides, np.clip(breaks[:, None], left, right)]), axis=0)
+    y = surfaces.level(x)
+    at_left, at_right, slack = x <= left, x >= right, 1e-5 * section.model.length
+    y = np.where(at_left | at_right, y, np.maximum(y, section.floor(surfaces.floor, x)))
+    places = np.where(at_left, surfaces.places[0], ground.place(x))
+    places = np.clip(np.where(at_right, surfaces.places[1], places), *surfaces.places)
+    heights = np.where(at_left | at_right, ground.point(places).imag, ground.level(x)) - y
+    bases, base = Bases(section, x, y), x + 1j * y
+
+    cases = ["force", "live"] if section.model.seek == "acceleration" else ["force"]
+    force, moment = map(np.array, zip(*map(bases.body_force, cases), strict=True))
+    if ground.loaded:
+        load, turning = (np.diff(part, axis=1) for part in ground.loads_up_to(places))
+        force, moment = force + load, moment + turning - cross(bases.middle, load)
+    if water_weight:
+        _add_crack_water(bases, base, heights, water_weight, force[0], moment[0])
+    steps = np.diff(base, axis=0)
+    length = np.abs(steps)
+    tangent = np.where(bases.width > 0, steps, 1.0)
+    tangent /= np.abs(tangent)
+    friction = np.array([bases.mean("kept_friction"), bases.mean("friction")]) * (bases.width > 0)
+    adhesion = np.array([bases.mean("kept_adhesion"), bases.mean("adhesion")]) * length
+
+    drive = -(force[-1] * tangent.conj()).real.sum(axis=0)
+    way = np.where(drive < 0, -1.0, 1.0)
+    valid = surfaces.valid & (np.abs(drive) > 1e-7 * np.abs(force[-1]).sum(axis=0))
+    valid &= (heights > -slack).all(axis=0) & (np.where(way > 0, heights[0], heights[-1]) < slack)
+    lowest = section.floor(np.zeros_like(surfaces.floor), x[[0, -1]])
+    valid &= (y[[0, -1]] > lowest - slack).all(axis=0)
+
+    def facing_left(values: Any, mirror: Any = lambda same: same) -> Any:
+        return values if way.min() > 0 else np.where(way > 0, values, mirror(values[..., ::-1, :]))
+
+    return Slices(
+        way,
+        facing_left(base, lambda z: -z.conj()),
+        facing_left(heights),
+        facing_left(tangent, np.conj),
+        facing_left(force, lambda z: -z.conj()),
+        facing_left(moment, np.negative),
+        facing_left(friction),
+        facing_left(adhesion),
+        valid,
+    )
+
+
+def _add_crack_water(
+    bases: Bases, base: Vectors, heights: Array, weight: float, force: Vectors, moment: Array
+) -> None:
+    """Add to the end slices the thrust of the water that stands above the piezometric line."""
+    each, real, pressure = np.arange(base.shape[1]), bases.width > 0, bases.mean("water")
+    for end, slices, push in [
+        (0, real.argmax(axis=0), 1),
+        (-1, len(real) - 1 - real[::-1].argmax(axis=0), -1),
+    ]:
+        depth, arm = np.maximum(heights[end], 0), base[end] - bases.middle[slices, each]
+        there = pressure[slices, each]
+        head = np.clip(np.where(there > 0, there / weight - arm.imag, 0), 0, depth)
+        thrust = push * weight * (depth**2 - head**2) / 2
+        force[slices, each] += thrust
+        moment[slices, each] -= thrust * arm.imag + push * weight * (depth**3 - head**3) / 6

@@ -1,0 +1,146 @@
+"""Batches of trial slip surfaces: circles, polylines, and a mechanism's own curves."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from limitkit._types import Array, Indices, Mask, Vectors
+from limitkit.engines.slices.vertical._section import Section
+
+_FLATTEST_ARC = 0.01  # as a share of the deepest arc between the same ends
+_SHARPEST_RIDGE = np.radians(10)  # that a free surface may have; a mass cannot slide over more
+
+
+class Surfaces(NamedTuple):
+    """Slip surfaces that run from left to right. The last axis of each array is the candidate.
+
+    Attributes:
+        places: Those of the ground at, or straight above, their two ends.
+        sides: The x of their slices' sides, from one end to the other.
+        level: Their y at any x between their ends.
+        floor: The floor of the section that each follows where it would pass below it.
+        valid: Which of them are surfaces at all.
+    """
+
+    places: Array
+    sides: Array
+    level: Callable[[Array], Array]
+    floor: Indices
+    valid: Mask
+
+
+def _ends(section: Section, left: Array, right: Array, crack: Array) -> tuple[Array, Vectors, Mask]:
+    """A ``crack`` lowers the right end if it is positive, and the left if negative."""
+    places = np.clip([left, right], 0, section.ground.length)
+    ends = section.ground.point(places) - 1j * np.maximum([-crack, crack], 0)
+    return places, ends, ends[1].real - ends[0].real > 1e-3 * section.model.length
+
+
+def circles(
+    section: Section, shape: Array, floor: Indices, count: int, composite: bool
+) -> Surfaces:
+    """Arcs, cut into ``count`` equal angles.
+
+    The rows of ``shape`` are the places of the two ends, the signed depth of the crack, and the
+    arc's angle as a share of the greatest that does not overhang. An arc that would pass below its
+    floor follows it if ``composite``, and otherwise is flattened until it only touches it.
+    """
+    places, (first, last), valid = _ends(section, *shape[:3])
+    chord = last - first
+    half_angle = (np.pi / 2 - np.abs(np.angle(chord))) * np.clip(shape[3], _FLATTEST_ARC, 1)
+    if not composite:
+        half_angle = np.minimum(half_angle, _touching_angle(section, first, last, floor))
+        valid &= half_angle > 0
+    centre = (first + last) / 2 + 0.5j * chord / np.tan(half_angle)
+    radius = np.abs(first - centre)
+    turned = np.angle(chord) + half_angle * np.linspace(-1, 1, count + 1)[:, None]
+    sides = centre.real + radius * np.sin(turned)
+    sides[0], sides[-1] = first.real, last.real
+
+    def level(x: Array) -> Array:
+        return centre.imag - np.sqrt(np.maximum(radius**2 - (x - centre.real) ** 2, 0))
+
+    return Surfaces(places, sides, level, floor, valid)
+
+
+def _touching_angle(section: Section, first: Vectors, last: Vectors, floor: Indices) -> Array:
+    """Half the angle of the deepest arc between two points that clears its floor."""
+    x = first.real + (last - first).real * np.linspace(0, 1, 34)[1:-1, None]
+    points = x + 1j * section.floor(floor, x)
+    angles: Array = np.angle((last - points) / (points - first))
+    return angles.min(axis=0)
+
+
+def polylines(
+    section: Section, shape: Array, shares: Array, floor: Indices, split: int
+) -> Surfaces:
+    """Polylines, each segment cut into ``split`` slices.
+
+    The rows of ``shape`` are the places of the two ends, the signed depth of the crack, and the
+    depth of each inner point below the chord. The points lie at ``shares`` of the chord.
+    """
+    places, (first, last), valid = _ends(section, *shape[:3])
+    points = first + (last - first) * shares
+    points[1:-1] -= 1j * shape[3:]
+    steps = np.diff(points, axis=0)
+    valid &= (np.diff(np.angle(steps), axis=0) > -_SHARPEST_RIDGE).all(axis=0)
+    between = points[:-1, None].real + steps[:, None].real * (np.arange(split) / split)[:, None]
+    sides = np.vstack([between.reshape(-1, len(last)), last.real])
+    return Surfaces(places, sides, _interpolator(points), floor, valid)
+
+
+def curves(section: Section, points: Vectors, count: int, crack: float) -> Surfaces:
+    """The longest stretch of each curve that lies in the ground, cut into ``count`` even slices.
+
+    It is also cut at its own points if they are fewer. ``crack`` cuts off its higher end.
+    """
+    ground, total = section.ground, points.shape[1]
+    points = np.where(points[0].real > points[-1].real, points[::-1], points)
+    valid = (np.diff(points.real, axis=0) >= 0).all(axis=0) & np.isfinite(points).all(axis=0)
+    points = np.where(valid, points, 0)
+    deep = min(section.floors[0].min(), points.imag.min()) - ground.length
+    left, right = ground.corners[[0, -1]].real
+    under = shapely.make_valid(shapely.Polygon([*ground.line.coords, (right, deep), (left, deep)]))
+    lines = shapely.linestrings(np.stack([points.real.T, points.imag.T], axis=-1))
+    parts, owner = shapely.get_parts(shapely.intersection(lines, under), return_index=True)
+    order = np.argsort(shapely.length(parts))
+    longest = np.full(total, None)
+    longest[owner[order]] = parts[order]
+    x, level = shapely.bounds(longest)[:, ::2].T, _interpolator(points)
+    valid &= x[1] - x[0] > 1e-6 * section.model.length
+    x = np.where(valid, x, [[left], [right]])
+    if crack:
+        x, deep_enough = _cut_off(section, x, level, crack)
+        valid &= deep_enough
+    ends = shapely.points(x, np.nan_to_num(level(x)))
+    on_ground = shapely.distance(ground.line, ends) < 1e-7 * section.model.length
+    places = np.where(on_ground, shapely.line_locate_point(ground.line, ends), ground.place(x))
+    sides = np.linspace(x[0], x[1], count + 1)
+    if len(points) <= count:
+        sides = np.sort(np.vstack([sides, np.clip(points.real, *x)]), axis=0)
+    return Surfaces(places, sides, level, np.zeros(total, dtype=np.intp), valid)
+
+
+def _cut_off(
+    section: Section, ends: Array, level: Callable[[Array], Array], crack: float
+) -> tuple[Array, Mask]:
+    """The ends' x, with the higher one moved in to where the surface is ``crack`` deep."""
+    rising, each = np.diff(level(ends), axis=0)[0] > 0, np.arange(ends.shape[1])
+    x = np.linspace(*np.where(rising, ends[::-1], ends), 513)
+    spare = section.ground.level(x) - level(x) - crack
+    inner = (spare >= 0).argmax(axis=0)
+    outer = np.maximum(inner - 1, 0)
+    share = spare[inner, each] / (spare[inner, each] - spare[outer, each] + 1e-300)
+    head = x[inner, each] + (x[outer, each] - x[inner, each]) * np.minimum(share, 1)
+    return np.where(rising, [ends[0], head], [head, ends[1]]), (spare >= 0).any(axis=0)
+
+
+def _interpolator(points: Vectors) -> Callable[[Array], Array]:
+    """Linear interpolation in each column of points, by one search through all of them."""
+    low, span = points[0].real, np.maximum((points[-1] - points[0]).real, 1e-300)
+    offsets = 2.0 * np.arange(points.shape[1])
+    keys = (np.nan_to_num(np.clip((points.real - low) / span, 0, 1)) + offsets).ravel("F")
+    levels = points.imag.ravel("F")
+    return lambda x: np.interp(np.clip((x - low) / span, 0, 1) + offsets, keys, levels)
