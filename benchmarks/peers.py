@@ -43,7 +43,7 @@ def coulomb_arrays():
     return (
         f"A million Coulomb cases, active and passive, take {ours:.2f} s. For each that is "
         f"**1/{peer_each / each:.0f}** of the {peer_each * 1e6:.0f} µs of "
-        f"{peer} (target 1/100), and "
+        f"{peer}, and "
         f"the coefficients agree to {np.abs(active[:2000] / found - 1).max():.0e}."
     )
 
@@ -64,7 +64,7 @@ def scored(state, contenders):
         errors = np.array(
             [found / true - 1 for (_, found), (_, true) in zip(runs, cases, strict=True)]
         )
-        spread = f"{errors.min():+.2%} to {errors.max():+.2%}"
+        spread = f"{errors.min():+.3%} to {errors.max():+.3%}"
         rows.append(
             [
                 label,
@@ -72,7 +72,7 @@ def scored(state, contenders):
                 np.format_float_positional(
                     1e3 * np.mean([time for time, _ in runs]), 3, fractional=False, trim="-"
                 ),
-                f"{np.abs(errors).mean():.2%}",
+                f"{np.abs(errors).mean():.3%}",
                 spread,
             ]
         )
@@ -83,7 +83,7 @@ def ours(method):
     return (
         f"limitkit `{method}`",
         lk.methods()[method].kind,
-        lambda p: lk.solve(p, method).coefficient,
+        lambda p: lk.solve(p, method).value / 1000 / np.cos(np.radians(p.wall.friction_angle)),
     )
 
 
@@ -114,7 +114,7 @@ def contenders(state):
 
         for spiral in (pypassive.DuncanMokwaLogSpiral, pypassive.AlqarawiLogSpiral):
             found.append((f"{peer}, {spiral.__name__}", "estimate", partial(by_spiral, spiral)))
-    found += [ours(method) for method in ("coulomb", "wedge", "multiblock")]
+    found += [ours(method) for method in ("coulomb", "wedge", "multiblock", "slip-line")]
     return [*found, ("limitkit bracket, its middle", "both bounds", bracket_middle)]
 
 
@@ -123,9 +123,10 @@ def report():
     return (
         f"## Peers\n\n{coulomb_arrays()}\n\nErrors below are against the twelve "
         "true coefficients of "
-        "each state (φ = 20°, 30° and 40°; δ from φ/3 to φ). A peer's routine is written for one "
-        "mechanism in one soil, while limitkit's engine builds a general model, searches it "
-        f"globally and re-checks the answer by a linear programme.\n\n{tables}"
+        "each state (φ = 20°, 30° and 40°; δ from φ/3 to φ), which have five figures. "
+        "`slip-line` and a peer's routine are each written for one soil, while the other limitkit "
+        "rows but `coulomb` build a general model, search it globally and re-check the "
+        f"answer.\n\n{tables}"
     )
 
 

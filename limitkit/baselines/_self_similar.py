@@ -137,7 +137,6 @@ def _root(excess: Callable[[float], float], start: float) -> float:
     return float(brentq(excess, start, start + step, xtol=10 * _PRECISION))
 
 
-@lru_cache(maxsize=256)
 def heavy_field(
     sense: int, friction: float, wall_friction: float, slope: float, batter: float
 ) -> WedgeField:
