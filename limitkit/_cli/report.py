@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from limitkit._cli import common
+from limitkit._cli.factors import Factors
 from limitkit._errors import InputError
 
 
@@ -20,6 +21,7 @@ def report(
     ] = True,
     gap: common.Gap = 0.01,
     time_limit: common.TimeLimit = 120.0,
+    factors: Factors = None,
     settings: common.Settings = None,
 ) -> None:
     """Write a calculation report: one self-contained page that prints well."""
@@ -38,5 +40,6 @@ def report(
             gap=gap,
             time_limit=time_limit,
             progress=show_step,
+            factors=factors,
         )
         print(f"Wrote {out}.", file=output)

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from limitkit._cli import common
+from limitkit._cli.factors import Factors, design_values
 
 
 def solve(
@@ -14,10 +15,11 @@ def solve(
         typer.Option(
             metavar="NAME",
             help="A name from 'limitkit methods', or path/to/file.py:Class. "
-            "Default: the governing kinematic mechanism.",
+            "Default: the best upper bound.",
         ),
     ] = None,
     options: common.MethodOptions = None,
+    factors: Factors = None,
     settings: common.Settings = None,
     plot: common.Plot = None,
     save: common.Save = None,
@@ -30,5 +32,10 @@ def solve(
 
         common.check_outputs(file, save, plots=[plot])
         problem = common.read_problem(file, settings)
-        result = solve_with(problem, method, parse_assignments(options, "--option"))
+        chosen = parse_assignments(options, "--option")
+        result = (
+            solve_with(problem, method, chosen)
+            if factors is None
+            else design_values(problem, factors, "solve", method, chosen)
+        )
         common.deliver(result, output, plot=plot, save=save, as_json=as_json)

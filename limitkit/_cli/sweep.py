@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from limitkit._cli import common
+from limitkit._cli.factors import Factors
 from limitkit._errors import InputError
 from limitkit._version import FORMAT
 
@@ -36,6 +37,7 @@ def sweep(
         ),
     ] = None,
     options: common.MethodOptions = None,
+    factors: Factors = None,
     settings: common.Settings = None,
     plot: common.Plot = None,
     quantity: Annotated[
@@ -69,6 +71,7 @@ def sweep(
                 cases=cases,
                 methods=methods or (),
                 options=parse_assignments(options, "--option"),
+                factors=factors,
                 out=out,
                 workers=workers,
                 executor=pool,

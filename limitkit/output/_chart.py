@@ -82,9 +82,10 @@ def plot_chart(sweep: Sweep, ax: Axes | None, quantity: str | None) -> Axes:
         f"{method} ({', '.join(sorted(found))})" if found else method
         for method, found in kinds.items()
     )
+    basis = f"Design values ({factors.name}), by" if (factors := sweep._study.factors) else "By"
     confined = any(row.get("proved_for") == "window" for row in sweep)
     caution = "Some safe ends hold only for their meshed windows." * confined
-    set_title(ax, problem.title, "By " + "; ".join(claims), caution)
+    set_title(ax, problem.title, f"{basis} " + "; ".join(claims), caution)
     return ax
 
 

@@ -109,7 +109,8 @@ def draw_scene(
     return labels
 
 
-def _colour(layer_index: int) -> str:
+def soil_colour(layer_index: int) -> str:
+    """The same for a layer in every drawing."""
     return _SOIL_COLOURS[layer_index % len(_SOIL_COLOURS)]
 
 
@@ -120,7 +121,7 @@ def _draw_soils(ax: Axes, model: Model, view: View, units: Units, *, filled: boo
         regions = [region for region in model.regions if region.stratum.layer_index == index]
         pieces = shapely.intersection([region.polygon for region in regions], view.box.buffer(seam))
         shape = shapely.union_all(shapely.buffer(pieces, seam, join_style="mitre"))
-        colour = _colour(index) if filled else "none"
+        colour = soil_colour(index) if filled else "none"
         fill(ax, shape, facecolor=colour, edgecolor=_SOIL_EDGE, lw=0.4, zorder=0 if filled else 3)
         if shape.area > 100 * seam * view.size:
             swatch = Patch(facecolor=colour, edgecolor=_SOIL_EDGE, lw=0.4)
@@ -159,6 +160,8 @@ def _describe_soil(model: Model, regions: list[Region], units: Units) -> str:
         words.append(f"c = {round(least, 6) + 0:.4g} {units.pressure} + {rate}")
     elif strength.cohesion:
         words.append(f"c = {strength.cohesion:.5g} {units.pressure}")
+    if any(not region.cracked and any(region.stratum.strength.pore_pressure) for region in regions):
+        words.append("with ru")
     return f"{name}: " * bool(name) + ", ".join(words)
 
 
@@ -204,7 +207,7 @@ def _draw_section(ax: Axes, model: Model, view: View, section: shapely.Polygon) 
     heel = min((piece.end for piece in model.boundaries if piece.body == 0), key=lambda p: p[1])
     below = model.regions[model.region_at(heel[0] + 1e-3 * view.size, heel[1] - 1e-3 * view.size)]
     under = shapely.box(view.left, view.bottom, *heel)
-    fill(ax, under, color=_colour(below.stratum.layer_index), lw=1, zorder=0.5)
+    fill(ax, under, color=soil_colour(below.stratum.layer_index), lw=1, zorder=0.5)
     fill(ax, section, facecolor=CONCRETE, edgecolor=INK, lw=1.0, zorder=4)
 
 

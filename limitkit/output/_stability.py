@@ -26,7 +26,7 @@ from limitkit.output._drawing import (
 )
 from limitkit.output._figure import new_axes
 from limitkit.output._framing import frame
-from limitkit.output._scene import _colour, draw_scene
+from limitkit.output._scene import draw_scene, soil_colour
 from limitkit.results._wording import figure
 
 _WEIGHTS = ("wall", "soil on the heel", "soil on the toe")
@@ -78,7 +78,7 @@ def _draw_front(ax: Axes, site: Surroundings, view: View) -> None:
         top = site.front_level if band is site.subsoil[0] else -band.top
         if top > view.bottom:
             layer = room & shapely.box(view.left, max(-band.bottom, view.bottom), right, top)
-            fill(ax, layer, color=_colour(band.layer_index), lw=1, zorder=0.6)
+            fill(ax, layer, color=soil_colour(band.layer_index), lw=1, zorder=0.6)
 
     soil = site.founding_soil
     if (site.foundation.friction_angle, site.foundation.cohesion) != (None, None):

@@ -24,8 +24,11 @@ if TYPE_CHECKING:
 class Thrust(Record):
     """The soil's effective force on the wall, per unit length.
 
-    ``horizontal`` is positive away from the soil and ``vertical`` downward. ``height`` is where
-    the force meets the back face, above the base; None where the method does not fix it.
+    Attributes:
+        resultant: Its size, P.
+        horizontal: Positive away from the soil.
+        vertical: Positive downward.
+        height: Where it meets the back face, above the base; None where the method does not fix it.
     """
 
     resultant: float
@@ -49,7 +52,9 @@ class Thrust(Record):
 class PressureDiagram(Record):
     """The soil's effective horizontal force on the wall per unit of depth.
 
-    It is linear between the listed depths, and a depth listed twice is a jump.
+    Attributes:
+        depth: Below the top of the wall, in order. A depth listed twice is a jump.
+        horizontal: The pressure at each depth; it is linear in between.
     """
 
     depth: tuple[float, ...]
@@ -80,6 +85,7 @@ class Result(Drawable, WithTotals):
         method: The name of the method that gave it.
         kind: ``"kinematic"`` (an upper bound), ``"static"`` (a lower bound), ``"exact"`` or
             ``"estimate"``.
+        units: The problem's.
         guarantee: What that kind promises for this problem, in words.
         quantity: What is sought: a wall's horizontal thrust or its moment about its pivot, a
             footing's load, a reaction, a load factor, an acceleration or a strength factor.
@@ -189,5 +195,9 @@ class Result(Drawable, WithTotals):
 
 
 def load_result(path: PathLike) -> Result:
-    """Read a result written by `Result.save`, ``--save`` or ``--json``."""
+    """Read a result written by `Result.save`, ``--save`` or ``--json``.
+
+    Args:
+        path: The JSON file.
+    """
     return Result.load(path)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from limitkit._units import UNITS, Units
 from limitkit.builders._wall import Problem
+from limitkit.results._mode import failure_mode
 from limitkit.results._result import Result
 from limitkit.results._wording import (
     figure,
@@ -52,6 +53,7 @@ def result_rows(result: Result) -> list[tuple[str, str]]:
         (result_name(result), headline(result.value, result.problem)),
         ("method", f"{result.method} ({options})" if options else result.method),
         ("kind", kind_name(result.kind)),
+        *([("mode", mode)] if (mode := failure_mode(result)) else []),
         *_force_rows(result, units),
         *_coefficient_rows(result),
         *_reach_rows(result, units),

@@ -82,6 +82,7 @@ class Comparison(Drawable):
     """Every method's answer to one problem.
 
     Attributes:
+        units: The problem's.
         best: The method with an exact answer, or else the best upper bound, or else the best lower.
         results: A line for each method that answered.
         declined: Why each of the others did not.
@@ -174,7 +175,7 @@ class Comparison(Drawable):
             proved_for = getattr(found, "proved_for", None)
             lines.append(claim(found.low, found.high, found.problem, proved_for))
             if found.design_value is not None and proved_for != "window":
-                lines[-1] += f" Design with the {found.safe} end."
+                lines[-1] += f" The {found.safe} end is the safe one."
         promises = {
             CUSTOMARY if entry.flag == CUSTOMARY else entry.kind: entry.result.guarantee
             for entry in reversed(self.results)

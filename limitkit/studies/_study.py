@@ -12,29 +12,26 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 import numpy as np
-import threadpoolctl
 
-from limitkit._errors import InputError, LimitkitError, suggestion
+from limitkit._errors import InputError, suggestion
 from limitkit._version import __version__
 from limitkit.builders._keys import split_key
-from limitkit.builders._reading import AnyProblem, load_problem
+from limitkit.builders._reading import AnyProblem
 from limitkit.builders._schema import normal_key
-from limitkit.design._check import check_with
-from limitkit.engines.finite_elements._bracketing import bracket
+from limitkit.builders._wall import Problem
+from limitkit.design._factors import PartialFactors
 from limitkit.engines.finite_elements._refinement import BracketOptions
-from limitkit.results._record import look_up
 from limitkit.solving._governing import block_families
 from limitkit.solving._method import Method
-from limitkit.solving._registry import MethodSource, find_method, where_it_failed
-from limitkit.solving._solving import solve_with
+from limitkit.solving._registry import MethodSource, find_method
 from limitkit.studies._case_table import LABEL, key_fault
 from limitkit.studies._comparison_record import GOVERNING
 
 MAX_ROWS = 2_000_000
 
-_ANSWER = ["value", "thrust.horizontal", "thrust.vertical", "thrust.resultant", "thrust.height"]
-_ANSWER += ["coefficient", "moment", "water_thrust"]
-_FURTHER = {
+ANSWER = ["value", "thrust.horizontal", "thrust.vertical", "thrust.resultant", "thrust.height"]
+ANSWER += ["coefficient", "moment", "water_thrust"]
+FURTHER = {
     "bracket": ["low", "high", "gap"],
     "check": ["factors.sliding", "factors.bearing", "factors.overturning", "reaction.eccentricity"],
 }
@@ -43,6 +40,8 @@ _TOTALS = ["total", "total_thrust", "total_moment", "reach"]
 _BRACKET_TOTALS = ["total_low", "total_high", "proved_for"]
 TEXT_COLUMNS = {
     "proved_for",
+    "mode",
+    "combination",
     "method",
     "status",
     "kind",
@@ -71,6 +70,7 @@ class Study:
     table: Sequence[Mapping[str, Any]]
     grid: dict[str, list[Any]]
     runners: list[Runner]
+    factors: PartialFactors | None = None
 
     def __len__(self) -> int:
         return len(self.table) * math.prod(map(len, self.grid.values())) * len(self.runners)
@@ -84,7 +84,7 @@ class Study:
     def columns(self) -> list[str]:
         """Those of the table."""
         labels = [runner.label for runner in self.runners]
-        numbers = _ANSWER + [column for label in labels for column in _FURTHER.get(label, ())]
+        numbers = ANSWER + [column for label in labels for column in FURTHER.get(label, ())]
         origin = ["answered_by"] * (GOVERNING in labels)
         return [
             "case",
@@ -99,13 +99,20 @@ class Study:
             "study",
             *_TOTALS,
             *_BRACKET_TOTALS * ("bracket" in labels),
+            *["mode"] * self._has_whole_walls,
+            *["combination"] * bool(self.factors),
         ]
+
+    @property
+    def _has_whole_walls(self) -> bool:
+        problem = self.problem
+        return isinstance(problem, Problem) and (problem.whole or "seek" in self.keys)
 
     @functools.cached_property
     def has_accents(self) -> bool:
         """Whether the user's own text in the table goes beyond ASCII."""
         names = [(one.label, one.method and one.method.name) for one in self.runners]
-        return not repr([self.table, self.grid, names]).isascii()
+        return not repr([self.table, self.grid, names, self.factors]).isascii()
 
     @functools.cached_property
     def fingerprint(self) -> str:
@@ -114,13 +121,15 @@ class Study:
             (one.label, one.options, one.method and _identity(one.method)) for one in self.runners
         ]
         content = [__version__, self.problem.to_dict(), self.table, self.grid, methods]
+        content += [self.factors.model_dump()] if self.factors else []
         return "s" + hashlib.sha256(json.dumps(content, default=repr).encode()).hexdigest()[:11]
 
     @functools.cached_property
     def payload(self) -> bytes:
         """All that a worker needs. A user's class travels by value, so workers need no file."""
+        factors = self.factors and self.factors.model_dump()
         try:
-            return bytes(cloudpickle.dumps((self.problem.to_dict(), self.runners)))
+            return bytes(cloudpickle.dumps((self.problem.to_dict(), self.runners, factors)))
         except Exception as error:
             raise InputError(f"a method cannot be sent to the workers: {error}") from error
 
@@ -142,8 +151,8 @@ class Study:
 
 def require_chartable(quantity: str, columns: Iterable[str] | None = None) -> None:
     """Raise unless ``quantity`` is a column of numbers; without ``columns``, of some sweep."""
-    every = [*_ANSWER, *_TOTALS, *_BRACKET_TOTALS]
-    every += [*(column for further in _FURTHER.values() for column in further)]
+    every = [*ANSWER, *_TOTALS, *_BRACKET_TOTALS]
+    every += [*(column for further in FURTHER.values() for column in further)]
     numeric = [column for column in columns or every if column not in TEXT_COLUMNS]
     if quantity not in numeric:
         raise InputError(f"cannot chart '{quantity}'; {suggestion(quantity, numeric)}")
@@ -155,6 +164,7 @@ def plan(
     table: Sequence[Mapping[str, Any]] | None,
     methods: Sequence[MethodSource],
     options: Mapping[str, Any],
+    factors: PartialFactors | None = None,
 ) -> Study:
     """Raises for what would spoil every row: an unknown key, method or option."""
     grid = {}
@@ -166,7 +176,7 @@ def plan(
         {".".join(split_key(k)): _plain(v) for k, v in case.items()}
         for case in ([{}] if table is None else table)
     ]
-    study = Study(problem, rows, grid, _runners(problem, methods or [GOVERNING], options))
+    study = Study(problem, rows, grid, _runners(problem, methods or [GOVERNING], options), factors)
     if not study.keys or not len(study):
         raise InputError(
             "there is nothing to sweep: give a key with some values, or a table of cases"
@@ -231,68 +241,3 @@ def _identity(method: Method[Any]) -> list[str]:
                 parts += inspect.findsource(function)[0]
                 break
     return parts
-
-
-@functools.lru_cache(maxsize=4)
-def _unpack(payload: bytes) -> tuple[AnyProblem, list[Runner], threadpoolctl.ThreadpoolController]:
-    problem, runners = cloudpickle.loads(payload)
-    return load_problem(problem), runners, threadpoolctl.ThreadpoolController()
-
-
-def answer(payload: bytes, slot: int, values: Mapping[str, Any]) -> dict[str, Any]:
-    """One row's answer, in any process. A case with none gets its status and reason."""
-    problem, runners, threads = _unpack(payload)
-    try:
-        varied = problem.with_values(
-            {k: v for k, v in values.items() if k != LABEL and v is not None}
-        )
-        with threads.limit(limits=1):  # so that round-off does not depend on the number of cores
-            blank = [
-                key for key, value in values.items() if value is None and key not in TEXT_COLUMNS
-            ]
-            notes = [f"{key} is blank, so the problem's own value is used" for key in blank]
-            return _columns(varied, runners[slot], notes)
-    except LimitkitError as error:
-        return {"status": error.status, "reason": str(error)}
-    except Exception as error:
-        return {"status": "failed", "reason": where_it_failed(error)}
-
-
-def _columns(problem: AnyProblem, runner: Runner, notes: list[str]) -> dict[str, Any]:
-    found: Any
-    water = problem.water_value
-    if runner.method is None and runner.label == "bracket":
-        found = bracket(problem, **runner.options)
-        if found.stopped == "interrupted":
-            raise KeyboardInterrupt
-        own = {"kind": "bracket", "value": found.design_value}
-        own["thrust.horizontal"] = (
-            found.design_value if found.quantity == "horizontal_thrust" else None
-        )
-        own |= {
-            "total_low": _plus(found.low, water),
-            "total_high": _plus(found.high, water),
-            "proved_for": getattr(found, "proved_for", None),
-        }
-    elif runner.method is None and runner.label == "check":
-        found = check_with(problem, None, {})
-        thrusts, water = problem.quantity in ("horizontal_thrust", "moment"), found.water_thrust
-        own = {"kind": found.kind, "value": found.thrust.horizontal if thrusts else None}
-    else:
-        found = solve_with(problem, runner.method, runner.options)
-        own = {"kind": found.kind, "answered_by": found.method, "reach": found.reach}
-        own["total_moment"] = _plus(found.moment, found.water_moment)
-    numbers = {
-        column: look_up(found, column) for column in _ANSWER + _FURTHER.get(runner.label, [])
-    }
-    row = numbers | own
-    return row | {
-        "total": _plus(row["value"], water),
-        "total_thrust": _plus(row["thrust.horizontal"], row["water_thrust"] or 0.0),
-        "status": "ok",
-        "warnings": " | ".join([*notes, *found.warnings]) or None,
-    }
-
-
-def _plus(soil: float | None, water: float) -> float | None:
-    return None if soil is None else soil + water

@@ -14,6 +14,7 @@ from limitkit._errors import InputError
 from limitkit._files import PathLike, replacing
 from limitkit._version import FORMAT, __version__
 from limitkit.builders._reading import AnyProblem, ProblemSource, load_problem
+from limitkit.design._factors import FactorsSource, load_factors
 from limitkit.results import _tables as tables
 from limitkit.results._text import layout_html, wrapped
 from limitkit.solving._registry import MethodSource
@@ -80,10 +81,13 @@ class Sweep:
         columns |= numbers or {"value": "value"}
         columns |= {"low": "total_low", "high": "total_high"} if "low" in self.columns else {}
         columns |= {key.partition(".")[2]: key for key in _CHECKED if key in self.columns}
+        columns |= {key: key for key in ("mode", "combination") if key in self.columns}
         for row in shown:
             row["water"] = None if row["total"] is None else row["total"] - row["value"]
         rows = [[_cell(row[key]) for key in columns.values()] for row in shown]
         notes = [f"and {len(self) - _SHOWN} more rows"] * (len(self) > _SHOWN)
+        if self._study.factors:
+            notes.append(f"These are design values, by {self._study.factors.name}.")
         if wet:
             notes.append(
                 "Design with the total, which includes the water. In the file it is the column "
@@ -116,6 +120,7 @@ def sweep(
     cases: PathLike | Iterable[Mapping[str, Any]] | None = None,
     methods: Sequence[MethodSource] = (),
     options: Mapping[str, Any] | None = None,
+    factors: FactorsSource | None = None,
     out: PathLike | None = None,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -129,6 +134,8 @@ def sweep(
         cases: One case an entry or a row, each run over the whole of ``vary``.
         methods: Any methods, and "bracket" and "check". The default is the governing mechanism.
         options: Each method takes those that it knows.
+        factors: Partial factors, as `with_factors` takes them. The numbers are then design values,
+            and the column ``combination`` names the one that governs.
         out: A .csv or .json file. Rows go to it as they finish, and running the same sweep again
             resumes it.
         workers: How many processes share the work; by default, one a core.
@@ -151,7 +158,8 @@ def sweep(
     elif cases is not None:
         listed = list(cases)
     chosen = [methods] if isinstance(methods, str) or not isinstance(methods, Sequence) else methods
-    study = plan(loaded, vary or {}, listed, chosen, options or {})
+    approach = None if factors is None else load_factors(factors)
+    study = plan(loaded, vary or {}, listed, chosen, options or {}, approach)
 
     def run(path: Path) -> None:
         pool = nullcontext(executor) if executor else local_pool(workers, len(study))

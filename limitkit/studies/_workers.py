@@ -13,7 +13,8 @@ from typing import Any
 import loky
 
 from limitkit._errors import InputError, SolverError
-from limitkit.studies._study import Study, answer
+from limitkit.studies._rows import answer
+from limitkit.studies._study import Study
 
 MAX_WORKERS = 256
 _IN_FLIGHT = 512  # rows handed out at once, which keeps the memory flat

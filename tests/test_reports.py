@@ -1,0 +1,83 @@
+import json
+import re
+from html.parser import HTMLParser
+from pathlib import Path
+
+import numpy as np
+from helpers import sand_wall
+
+import limitkit as lk
+
+HOSTILE = '<script>alert("x")</script> {{ 7 * 7 }} $\\frac{ $'
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.links, self.text = [], [], ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.links += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_the_report_is_whole_self_contained_and_keeps_text_as_text(cli):
+    Path("wall.json").write_text(
+        json.dumps(lk.load_problem("gravity-wall").to_dict() | {"title": HOSTILE})
+    )
+    assert cli("report", "wall.json", "--out", "report.html").exit_code == 0
+    page = Page(Path("report.html").read_text("utf-8"))
+    assert HOSTILE in page.text
+    assert "script" not in page.tags
+    assert len(page.links) >= 6
+    assert all(link.startswith("data:image/") for link in page.links)
+    for part in (
+        "wall.height6m",
+        "Conventions",
+        "coulomb",
+        "Design with the high end",
+        "sliding factor",
+        lk.__version__,
+    ):
+        assert part in page.text
+
+
+def test_a_report_says_why_it_has_no_bracket_and_none_is_written_for_failing_ground(cli):
+    assert cli("report", "line-load", "--out", "line.html").exit_code == 0
+    assert re.search(
+        "There is no bracket.*punches in", Page(Path("line.html").read_text("utf-8")).text
+    )
+    assert (
+        cli("report", "endless-slope", "--set", "seismic.kh=0.2", "--out", "no.html").exit_code == 3
+    )
+    assert not Path("no.html").exists()
+
+
+def test_answers_display_in_a_notebook_with_text_as_text():
+    problem = lk.load_problem("gravity-wall").with_values({"title": HOSTILE})
+    table = lk.sweep(problem, {"wall.height": np.array([3.0])}, methods=["rankine"])
+    for answer in (
+        lk.solve(problem, "rankine"),
+        lk.check(problem, "rankine"),
+        lk.compare(problem),
+        lk.bracket(problem),
+        table,
+    ):
+        page = Page(answer._repr_html_())
+        assert HOSTILE in page.text
+        assert "table" in page.tags
+        assert "script" not in page.tags
+
+
+def test_a_problem_file_cannot_make_code_run(cli):
+    Path("trap.py").write_text("open('sprung', 'w')")
+    reference = {"method": "trap.py:Trap", "value": 1, "tolerance": 1, "source": "none"}
+    Path("wall.json").write_text(json.dumps(sand_wall().to_dict() | {"reference": [reference]}))
+    assert cli("solve", "wall.json", "--method", "rankine").exit_code == 0
+    Path("wall.json").write_text(json.dumps(sand_wall().to_dict() | {"method": "trap.py:Trap"}))
+    assert cli("solve", "wall.json").exit_code == 2
+    assert not Path("sprung").exists()
