@@ -1,6 +1,7 @@
 """The drawing of a problem before anything is solved."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 import shapely
@@ -8,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from shapely.ops import nearest_points
 
+from limitkit._errors import LimitkitError
 from limitkit._files import PathLike
 from limitkit.builders._reading import AnyProblem, ProblemSource, load_problem
 from limitkit.builders._wall import Problem
@@ -56,6 +58,7 @@ def draw(problem: ProblemSource, ax: Axes | None = None, *, out: PathLike | None
 
 def draw_problem(problem: AnyProblem, ax: Axes) -> None:
     """The scene with no title, and the way in which the driven body moves."""
+    problem = _on_its_foundation(problem)
     model, section = drawn_model(problem), _own_section(problem)
     view = frame(problem)
     if section:
@@ -67,6 +70,16 @@ def draw_problem(problem: AnyProblem, ax: Axes) -> None:
     _draw_cracks(ax, model, view)
     if not section:
         _draw_motion(ax, model, view)
+
+
+def _on_its_foundation(problem: AnyProblem) -> AnyProblem:
+    """A wall with a section, as the whole wall whose model has the ground under and in front."""
+    if isinstance(problem, Problem) and problem.section and not problem.whole:
+        with suppress(LimitkitError):
+            whole = problem.with_values({"seek": "strength-factor"})
+            whole.model()
+            return whole
+    return problem
 
 
 def _own_section(problem: AnyProblem) -> shapely.Polygon | None:

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _SHOWN = 40
+_MOST_REASONS = 3
 _CHECKED = ("factors.sliding", "factors.bearing")
 
 
@@ -86,6 +87,9 @@ class Sweep:
             row["water"] = None if row["total"] is None else row["total"] - row["value"]
         rows = [[_cell(row[key]) for key in columns.values()] for row in shown]
         notes = [f"and {len(self) - _SHOWN} more rows"] * (len(self) > _SHOWN)
+        reasons = {row["reason"]: row for row in reversed(shown) if row["reason"]}
+        firsts = sorted(reasons.values(), key=lambda row: row["case"])[:_MOST_REASONS]
+        notes += [f"Case {row['case']}, {row['method']}: {row['reason']}" for row in firsts]
         if self._study.factors:
             notes.append(f"These are design values, by {self._study.factors.name}.")
         if wet:
