@@ -13,7 +13,12 @@ if TYPE_CHECKING:
 
 
 class Footing(Table):
-    """A rigid strip on level ground, centred on the origin: fully ``rough``, or smooth."""
+    """A rigid strip on level ground, centred on the origin.
+
+    Attributes:
+        width: The whole width.
+        rough: Whether its base is fully rough, or smooth.
+    """
 
     width: Size
     rough: bool = True
@@ -30,7 +35,11 @@ class Footing(Table):
 
 
 class FootingProblem(Site):
-    """The collapse load of a footing pushed straight down. Uniform loads act beside it."""
+    """The collapse load of a footing pushed straight down. Uniform loads act beside it.
+
+    Attributes:
+        footing: Its size and roughness.
+    """
 
     _subject: ClassVar[str] = "footing"
 

@@ -11,7 +11,12 @@ from limitkit.builders._schema import Table, between, impossible
 
 
 class Ground(Table):
-    """An endless ``slope`` in degrees, or ``points`` from (0, 0) with level ground beyond them."""
+    """The surface behind a wall.
+
+    Attributes:
+        slope: An endless slope in degrees, positive where it rises away from the wall.
+        points: In place of that, corners [x, y] from [0, 0], with level ground beyond them.
+    """
 
     slope: Annotated[float, between(-80, 80)] = 0.0
     points: Points = ()

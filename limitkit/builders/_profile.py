@@ -9,11 +9,11 @@ from typing import Annotated, NamedTuple
 from pydantic import Field
 
 from limitkit._types import Point
-from limitkit.builders._schema import Coordinate, impossible
+from limitkit.builders._schema import Coordinate, Several, impossible
 
 MAX_POINTS = 500
 
-Points = Annotated[tuple[tuple[Coordinate, Coordinate], ...], Field(max_length=MAX_POINTS)]
+Points = Annotated[Several[tuple[Coordinate, Coordinate]], Field(max_length=MAX_POINTS)]
 
 
 def require_rising_x(key: str, points: Sequence[Point], what: str) -> None:
@@ -30,7 +30,7 @@ def require_rising_x(key: str, points: Sequence[Point], what: str) -> None:
 class Profile(NamedTuple):
     """y(x) through ``points``, running on for ever at the gradients ``before`` and ``after``."""
 
-    points: tuple[Point, ...]
+    points: Sequence[Point]
     before: float = 0.0
     after: float = 0.0
 

@@ -13,6 +13,7 @@ from limitkit.builders._schema import (
     Distance,
     FrictionAngle,
     KeyedError,
+    Several,
     Size,
     Stress,
     Table,
@@ -26,13 +27,17 @@ _Weight = Annotated[float, between(0, 1e6, exclusive=True)]
 class Section(Table):
     """The wall's cross-section: any polygon as ``points``, or a stem on a slab.
 
-    ``stem`` is the thickness in front of the back face's top and ``base`` that of the slab, which
-    runs ``toe`` beyond the stem's front and ``heel`` under the soil. With no heel it is a gravity
-    wall.
+    Attributes:
+        unit_weight: Of the wall.
+        points: Its outline, which passes through [0, 0], in place of the four sizes below.
+        stem: The thickness in front of the back face's top.
+        base: The slab's thickness.
+        heel: How far the slab runs under the soil. With none it is a gravity wall.
+        toe: How far the slab runs beyond the stem's front.
     """
 
     unit_weight: _Weight
-    points: Annotated[tuple[tuple[Coordinate, Coordinate], ...], Field(max_length=200)] = ()
+    points: Annotated[Several[tuple[Coordinate, Coordinate]], Field(max_length=200)] = ()
     stem: Size | None = None
     base: Distance = 0.0
     heel: Distance = 0.0
@@ -71,8 +76,13 @@ class Section(Table):
 class Foundation(Table):
     """The soil under the base. What is not given is that of the layer at the base's level.
 
-    ``base_friction_angle`` defaults to two thirds of the friction angle. ``embedment`` is the
-    depth of soil in front of the toe, which counts as surcharge in bearing and nowhere else.
+    Attributes:
+        unit_weight: Its total weight.
+        friction_angle: In degrees.
+        cohesion: The same at every depth.
+        base_friction_angle: Under the base; by default two thirds of the friction angle.
+        base_adhesion: Under the base.
+        embedment: The depth of this soil in front of the toe.
     """
 
     unit_weight: _Weight | None = None

@@ -9,7 +9,13 @@ from limitkit.builders._site import Site
 
 
 class Shaft(Table):
-    """A smooth circular lining. Without an inward ``displacement`` the soil is fully active."""
+    """A smooth circular lining.
+
+    Attributes:
+        radius: To the soil.
+        depth: Below the level ground.
+        displacement: How far the lining has moved inward. Without it the soil is fully active.
+    """
 
     radius: Size
     depth: Size
@@ -17,7 +23,11 @@ class Shaft(Table):
 
 
 class ShaftProblem(Site):
-    """Active pressure on a circular shaft in level ground."""
+    """Active pressure on a circular shaft in level ground.
+
+    Attributes:
+        shaft: Its size and its movement.
+    """
 
     _subject: ClassVar[str] = "shaft"
 

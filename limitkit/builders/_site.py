@@ -15,6 +15,7 @@ from limitkit.builders._schema import (
     Coordinate,
     FrictionAngle,
     KeyedError,
+    Several,
     Size,
     Stress,
     UnitWeight,
@@ -164,15 +165,22 @@ class Band(NamedTuple):
 
 
 class Site(BaseProblem):
-    """The part that wall, footing and shaft problems share."""
+    """The part that wall, footing and shaft problems share.
+
+    Attributes:
+        tension: Whether cohesive soil is cracked, intact with a cut-off, or can carry tension.
+        layer: The layers, from the top down.
+        load: The loads on the ground.
+        water: The groundwater.
+    """
 
     tension: Annotated[
         Literal["crack", "cutoff", "allowed"], choice("crack", "cutoff", "allowed")
     ] = "crack"
     layer: Annotated[
-        tuple[Layer, ...], Field(min_length=1, max_length=MAX_LAYERS), BeforeValidator(listed)
+        Several[Layer], Field(min_length=1, max_length=MAX_LAYERS), BeforeValidator(listed)
     ]
-    load: Annotated[tuple[Load, ...], Field(max_length=MAX_LOADS), BeforeValidator(listed)] = ()
+    load: Annotated[Several[Load], Field(max_length=MAX_LOADS), BeforeValidator(listed)] = ()
     water: Water | None = None
 
     @model_validator(mode="after")

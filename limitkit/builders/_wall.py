@@ -12,7 +12,7 @@ from limitkit._types import Point, Quantity
 from limitkit.builders._base import listed
 from limitkit.builders._ground import Ground
 from limitkit.builders._groundwater import on_the_wall, resultant, round_the_toe
-from limitkit.builders._schema import choice
+from limitkit.builders._schema import Several, choice
 from limitkit.builders._section import Foundation, Section, toe_of
 from limitkit.builders._site import Layer, Site
 from limitkit.builders._sparse import SparseTable
@@ -68,7 +68,7 @@ class Problem(Site, SparseTable):
     foundation: Foundation | None = None
     rear: Rear | None = None
     support: Annotated[
-        tuple[WallSupport, ...], Field(max_length=MAX_SUPPORTS), BeforeValidator(listed)
+        Several[WallSupport], Field(max_length=MAX_SUPPORTS), BeforeValidator(listed)
     ] = ()
 
     @model_validator(mode="after")

@@ -115,7 +115,7 @@ class Wall(SparseTable):
     @property
     def face(self) -> tuple[Point, ...]:
         """The corners of the back face, from the top to the heel."""
-        return self.points or (self.top, self.heel)
+        return tuple(self.points) or (self.top, self.heel)
 
     @property
     def toe_depth(self) -> float:

@@ -13,13 +13,26 @@ from limitkit.solving._running import run
 def solve(problem: ProblemSource, method: MethodSource | None = None, **options: Any) -> Result:
     """Answer ``problem`` by ``method``, or by the governing kinematic mechanism.
 
-    ``problem`` is anything that `load_problem` takes. ``method`` is a name, a
-    ``"file.py:Class"``, a class or an instance, and the keywords are its options.
+    With no method, a problem that has no true solution is first given the least change that
+    mends it, such as spreading a line load, and the result's warnings state that change.
 
-    >>> import limitkit as lk
-    >>> result = lk.solve("strip-footing-behind-wall", "wedge")
-    >>> result.kind, round(result.thrust.resultant, 2)
-    ('kinematic', 376.73)
+    Args:
+        problem: Anything that `load_problem` takes.
+        method: A name, a ``"file.py:Class"``, a class or an instance.
+        **options: The method's options.
+
+    Returns:
+        The answer, with the kind of number that it is.
+
+    Raises:
+        NotApplicableError: If the method cannot represent some part of the problem.
+        NoFiniteAnswerError: If the ground fails whatever the wall does.
+
+    Example:
+        >>> import limitkit as lk
+        >>> result = lk.solve("strip-footing-behind-wall", "wedge")
+        >>> result.kind, round(result.thrust.resultant, 2)
+        ('kinematic', 376.73)
     """
     return solve_with(load_problem(problem), method, options)
 
