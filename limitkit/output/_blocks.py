@@ -26,7 +26,7 @@ from limitkit.output._hodograph import FEW, block_colours, moving_blocks, usual_
 from limitkit.results._blocks import BlockSolution, MovingBlock
 
 _CENTRE: dict[str, Any] = {"markerfacecolor": "white", "markeredgewidth": 1.0, "ms": 7}
-_SHEARED: dict[str, Any] = {"facecolor": "none", "edgecolor": "#b2182b70", "hatch": "xx", "lw": 0}
+_SHEARED: dict[str, Any] = {"facecolor": "none", "edgecolor": "#b2182b55", "hatch": "....", "lw": 0}
 
 
 def _in_model(solution: BlockSolution, origin: Point) -> BlockSolution:
@@ -104,9 +104,16 @@ def draw_blocks(ax: Axes, solution: BlockSolution, view: View, origin: Point = (
 
 
 def _draw_deformation(ax: Axes, blocks: list[MovingBlock]) -> None:
+    least = 0.1 * usual_speed(blocks) / math.sqrt(sum(block.polygon.area for block in blocks))
+    sheared = [
+        block.polygon
+        for block in blocks
+        if block.shear and math.hypot(block.shear.xx - block.shear.yy, 2 * block.shear.xy) > least
+    ]
+    if sheared:
+        fill(ax, shapely.MultiPolygon(sheared), **_SHEARED, zorder=2)
+        add_to_key(ax, [(Patch(**_SHEARED), "soil that shears")])
     for block in blocks:
-        if block.shear:
-            fill(ax, block.polygon, **_SHEARED, zorder=2)
         if block.fan and block.pivot:
             apex = complex(*block.pivot)
             middle, arms = complex(*block.centre) - apex, np.array(block.outline) @ (1, 1j) - apex
@@ -116,8 +123,6 @@ def _draw_deformation(ax: Axes, blocks: list[MovingBlock]) -> None:
             ends = apex + ways * middle / abs(middle) * np.abs(arms).max()
             rays = shapely.MultiLineString([(block.pivot, (end.real, end.imag)) for end in ends])
             stroke(ax, rays & shapely.make_valid(block.polygon), color=SLIP, lw=0.3, zorder=2)
-    if any(block.shear for block in blocks):
-        add_to_key(ax, [(Patch(**_SHEARED), "soil that shears uniformly")])
     if any(block.fan for block in blocks):
         add_to_key(ax, [(symbol(colour=SLIP, lw=0.3), "rays of a shear fan")])
 
@@ -150,7 +155,10 @@ def _draw_slip_lines(ax: Axes, solution: BlockSolution, blocks: dict[int, Moving
 
 
 def _draw_centres(ax: Axes, solution: BlockSolution, view: View, origin: Point) -> None:
+    whole = sum(block.polygon.area for block in moving_blocks(solution).values())
     for centre, soil in centres_of_rotation(solution):
+        if not view.holds(centre) and shapely.area(soil) < 0.7 * whole:
+            continue
         corners = shapely.get_coordinates(soil) @ (1, 1j) - complex(*centre)
         corners = corners[np.abs(corners) > 1e-6 * view.size]
         turns = np.angle(corners / (corners.mean() or 1))
@@ -164,40 +172,43 @@ def _draw_centres(ax: Axes, solution: BlockSolution, view: View, origin: Point) 
 
 
 def _draw_velocities(ax: Axes, blocks: dict[int, MovingBlock], view: View) -> None:
-    """Each arrow, with the number at its tail, is drawn only where it is clear of the others."""
-    numbered = 1 < len(blocks) <= FEW
-    scale = 0.09 * view.size / usual_speed(list(blocks.values()))
-    places: list[tuple[Point, MovingBlock, str]] = []
-    largest_first = sorted(blocks.items(), key=lambda item: -item[1].polygon.area)
-    for index, block in largest_first if len(blocks) <= FEW else ():
-        circle = shapely.maximum_inscribed_circle(shapely.make_valid(block.polygon).buffer(0))
-        if circle.length > 0.008 * view.size:
-            x, y = shapely.get_coordinates(circle)[0]
-            places.append(((x, y), block, str(index) * numbered))
-    step = 0.1 * view.size
-    grid = np.mgrid[view.left : view.right : step, view.bottom : view.top : step].reshape(2, -1)
-    for _, block in largest_first:
-        if (
-            block.spin or block.shear or block.fan or len(blocks) > FEW
-        ):  # one arrow cannot show a rotation
-            inside = grid[:, shapely.contains_xy(block.polygon, *grid)]
-            places += [((x, y), block, "") for x, y in inside.T]
-    if not places:
-        places = [(largest_first[0][1].centre, largest_first[0][1], "")]
+    """A few blocks each get an arrow with a number at its tail, where there is room for both.
+
+    Many blocks, and any that turns or deforms, get a grid of arrows to the same scale.
+    """
+    few, listed = len(blocks) <= FEW, list(blocks.values())
+    area = sum(block.polygon.area for block in listed)
+    step = float(np.clip(math.sqrt(area / 45), 0.045 * view.size, 0.1 * view.size))
+    varied = [b for b in listed if not few or b.spin or b.shear or b.fan]
+    scale = (0.85 * step if varied else 0.09 * view.size) / usual_speed(listed)
+    ring = 0.02 * view.size * (len(blocks) > 1)
     taken: list[shapely.LineString] = []
-    for (x, y), block, number in places:
-        u, v = block.velocity_at((x, y))
-        length, ring = scale * math.hypot(u, v), 0.02 * view.size * bool(number)
-        stretch = (min(length, 0.15 * view.size) + ring) / (math.hypot(u, v) or 1.0)
+
+    def drawn(point: Point, block: MovingBlock, *, numbered: bool) -> bool:
+        start, room = (ring, 2 * ring) if numbered else (0.0, 0.03 * view.size)
+        (x, y), (u, v) = point, block.velocity_at(point)
+        length = min(scale * math.hypot(u, v), 0.15 * view.size)
+        stretch = (length + start) / (math.hypot(u, v) or 1.0)
         head = x + stretch * u, y + stretch * v
-        line = shapely.LineString([(x, y), head])
-        if any(line.distance(other) < max(2 * ring, 0.028 * view.size) for other in taken):
+        line = shapely.LineString([point, head])
+        if any(line.distance(other) < room for other in taken):
+            return False
+        if length > 0.01 * view.size:
+            arrow(ax, point, head, width=0.8 if few else 0.5)
+        taken.extend([line] * numbered)
+        return True
+
+    for index, block in sorted(blocks.items(), key=lambda item: -item[1].polygon.area) * few:
+        circle = shapely.maximum_inscribed_circle(shapely.make_valid(block.polygon).buffer(0))
+        x, y = shapely.get_coordinates(circle)[0]
+        if taken and circle.length < 0.008 * view.size:
             continue
-        taken.append(line)
-        if length > 0.012 * view.size:
-            arrow(ax, (x, y), head, width=0.8)
-        if number:
-            _number(ax, (x, y), number)
+        if drawn((x, y), block, numbered=True) and ring:
+            _number(ax, (x, y), str(index))
+    grid = np.mgrid[view.left : view.right : step, view.bottom : view.top : step].reshape(2, -1)
+    for block in varied:
+        for x, y in grid[:, shapely.contains_xy(block.polygon, *grid)].T:
+            drawn((x, y), block, numbered=False)
 
 
 def _number(ax: Axes, point: Point, text: str) -> None:

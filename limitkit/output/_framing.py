@@ -27,16 +27,24 @@ def in_model(points: Iterable[Point], origin: Point) -> list[Point]:
 
 
 def frame(problem: AnyProblem, points: Iterable[Point] = ()) -> View:
-    """A view that holds ``points``, and all of a section or the near part of endless ground.
+    """A view that holds ``points``, the structure and the ground near them.
 
-    With no points it also takes in the layers, bends and loads that lie further off.
+    With no points it holds all of a section, and in endless ground the layers, bends and loads
+    that lie further off.
     """
     model, asked = drawn_model(problem), list(points)
     shown = [*asked, *_structure(model)]
     if any(piece.kind == "far" for piece in model.boundaries):
         shown += _near_ground(model, shown, overview=not asked)
     else:
-        shown += [piece.start for piece in model.boundaries]
+        corners = np.array([piece.start for piece in model.boundaries])
+        if asked:  # a small mechanism is not left lost in a large section
+            low, high = np.min(asked, axis=0), np.max(asked, axis=0)
+            spare = 0.45 * np.max(high - low)
+            near = shapely.box(*(low - spare), *(high + spare))
+            shown = asked + [p for p in shown if near.contains(shapely.Point(p))]
+            corners = np.clip(corners, low - spare, high + spare)
+        shown += [(x, y) for x, y in corners]
     (left, bottom), (right, top) = np.min(shown, axis=0), np.max(shown, axis=0)
     size = View(left, right, bottom, top).size
     soil_left, soil_bottom, soil_right, _ = model.soil.bounds

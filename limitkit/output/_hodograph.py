@@ -89,12 +89,12 @@ def draw_hodograph(ax: Axes, solution: BlockSolution) -> None:
     low, high = np.min(shown, axis=0), np.max(shown, axis=0)
     extent = float(np.max(high - low)) or 1.0
     _label_tips(ax, tips, extent)
-    half = np.maximum((high - low) / 2, 0.2 * extent) + 0.17 * extent
+    half = np.maximum((high - low) / 2, 0.3 * extent) + 0.17 * extent
     (left, bottom), (right, top) = (low + high) / 2 - half, (low + high) / 2 + half
     ax.set(xlim=(left, right), ylim=(bottom, top), xticks=[], yticks=[])
     ax.set_aspect("equal", anchor="NW")
     ax.spines[:].set_color("#cccccc")
-    ax.set_xlabel("hodograph (red: jumps)", fontsize=FONT_SIZE)
+    ax.set_xlabel("hodograph\n(red: jumps)", fontsize=FONT_SIZE)
 
 
 def _label_tips(ax: Axes, tips: list[tuple[str, Point]], extent: float) -> None:

@@ -1,5 +1,7 @@
 """The drawing of one result."""
 
+import re
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -45,7 +47,8 @@ def plot_result(result: Result, ax: Axes | None) -> Axes:
             )
     _draw_thrust(ax, result, model, view, labels)
     answer = f"{result_name(result)} {headline(result.value, problem, digits=4)}"
-    set_title(ax, problem.title, f"{result.method} ({result.kind}): {answer}", result.guarantee)
+    promise = re.sub(r", by the \w+ bound theorem,", "", result.guarantee)
+    set_title(ax, problem.title, f"{result.method} ({result.kind}): {answer}", promise)
     return ax
 
 

@@ -147,18 +147,20 @@ class Result(Drawable, WithTotals):
 
     @property
     def outcrops(self) -> tuple[Point, ...]:
-        """Those ends of the slip surface that lie on the ground."""
-        if not self.surface or not hasattr(self.problem, "model"):
+        """The leftmost and the rightmost point at which the moving soil meets the ground."""
+        points = [*self.surface[:1], *self.surface[-1:]]
+        if not points or not hasattr(self.problem, "model"):
             return ()
+        blocks = self.mechanism.blocks if self.mechanism else ()
+        speeds = [max(math.hypot(*b.velocity_at(p)) for p in b.outline) for b in blocks]
+        for block, speed in zip(blocks, speeds, strict=True):
+            points += block.outline if speed > 1e-6 * max(speeds) else ()
         model = self.problem.model()
         free = [(piece.start, piece.end) for piece in model.boundaries if piece.kind == "free"]
         ground = shapely.MultiLineString([*free, model.surface])
-        return tuple(
-            (x, y)
-            for x, y in sorted({self.surface[0], self.surface[-1]})
-            if ground.distance(shapely.Point(np.subtract((x, y), model.origin)))
-            < 1e-4 * model.length
-        )
+        gaps = shapely.distance(ground, shapely.points(np.subtract(points, model.origin)))
+        found = sorted(p for p, gap in zip(points, gaps, strict=True) if gap < 1e-4 * model.length)
+        return tuple(dict.fromkeys(found[:1] + found[-1:]))
 
     @property
     def reach(self) -> float | None:
