@@ -32,10 +32,14 @@ from .builders._wall_parts import Rear as Rear
 from .builders._wall_parts import WallSupport as WallSupport
 from .design._check import check as check
 from .design._record import Stability as Stability
+from .engines.blocks._fan_mechanism import FanMechanism as FanMechanism
 from .engines.blocks._mechanism import BlockFamily as BlockFamily
 from .engines.blocks._mechanism import BlockMechanism as BlockMechanism
 from .engines.blocks._mechanism import analyse_blocks as analyse_blocks
-from .engines.blocks._outlines import Block as Block
+from .engines.blocks._pieces import Block as Block
+from .engines.blocks._pieces import Fan as Fan
+from .engines.blocks._pieces import ShearingBlock as ShearingBlock
+from .engines.blocks._pieces import Spiral as Spiral
 from .engines.blocks._refraction import slip_line as slip_line
 from .engines.finite_elements._bracketing import bracket as bracket
 from .engines.slices._element import Element as Element

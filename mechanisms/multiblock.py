@@ -9,55 +9,62 @@ from pydantic import Field
 
 import limitkit as lk
 
-from ._fan import Fan
-from ._outcrop import (
-    FURTHEST,
-    crack_ends,
-    end_ranges,
-    is_plain,
-    reach_ranges,
-    why_not_translating,
-)
+from limitkit.mechanisms.ranges import FURTHEST, foot_and_crack, is_one_sand, reach_ranges, why_not_translating
+from limitkit.mechanisms.wedge import nested_wedges
 
 _SLIVER = 1e-5  # of the height: the best last block under a line load may have no width at all
 
 
-class _WallFan(Fan[lk.Problem]):
-    """A fan about the ground at x = ``apex``, from the wall to ``reach`` beyond it."""
+class AboutTheTop(lk.FanMechanism):
+    """A fan about the wall's top, from the wall to the foot of a crack ``reach`` behind it."""
 
-    def __init__(self, apex: float, reach: lk.Range, count: int, most: int) -> None:
+    def __init__(self, reach: lk.Range, count: int, most: int) -> None:
         super().__init__(count, most)
-        self.apex, self.reach = apex, reach
+        self.reach = reach
 
     def end_parameters(self, problem: lk.Problem) -> dict[str, lk.Range]:
-        above_heel = self.apex > 0 or not is_plain(problem)
-        return {"reach": self.reach, **end_ranges(problem, above_heel=above_heel)}
+        from_heel = is_one_sand(problem) and problem.wall.movement == "translation"
+        return {"reach": self.reach, **foot_and_crack(problem, above_heel=not from_heel)}
 
-    def ends(self, problem: lk.Problem, values: Mapping[str, Any]) -> tuple[Any, Any, Any]:
-        foot = problem.wall.at(values.get("depth", problem.wall.height))
-        tip, _ = crack_ends(problem, self.apex + values["reach"], values.get("crack", 0.0))
-        return problem.ground.at(self.apex), foot, tip
+    def ends(self, problem: lk.Problem, reach: Any, depth: Any = None, crack: Any = 0.0) -> Any:
+        foot = problem.wall.heel if depth is None else problem.wall.at(depth)
+        x, y = problem.ground.at(reach)
+        return problem.wall.top, [foot], [(x, y - crack), (x, y)]
 
-    def closures(
-        self, problem: lk.Problem, values: Mapping[str, Any]
-    ) -> tuple[list[Any], list[Any]]:
-        return [problem.wall.top], [problem.ground.at(self.apex + values["reach"])]
+
+class AboutTheCrack(AboutTheTop):
+    """The same about the foot of the crack at the wall. The last block carries the cracked soil."""
+
+    def ends(self, problem: lk.Problem, reach: Any, depth: Any = None, crack: Any = 0.0) -> Any:
+        top, first, last = super().ends(problem, reach, depth, crack)
+        return problem.wall.at(crack), first, [*last, top]
+
+
+class AboutALoad(AboutTheTop):
+    """The same about the ground at x = ``edge``. The last block carries the load beyond it."""
+
+    def __init__(self, edge: float, reach: lk.Range, most: int) -> None:
+        super().__init__(reach, 2, most)
+        self.edge = edge
+
+    def end_parameters(self, problem: lk.Problem) -> dict[str, lk.Range]:
+        return {"reach": self.reach, **foot_and_crack(problem)}
+
+    def ends(self, problem: lk.Problem, reach: Any, depth: Any = None, crack: Any = 0.0) -> Any:
+        top, first, last = super().ends(problem, self.edge + reach, depth, crack)
+        return problem.ground.at(self.edge), [top, *first], last
 
     def starts(self, problem: lk.Problem) -> Sequence[Mapping[str, float]]:
-        """For the first fan about a load: wedges of several sizes punched down under it."""
-        if not self.apex or self.count > 2:
+        """At first, wedges of several sizes punched down under the load."""
+        if self.count > 2:
             return super().starts(problem)
-        ends = {name: limit.high for name, limit in self.end_parameters(problem).items()}
         height, starts = problem.wall.height, []
-        for stretch, sunk, depth in product(
-            (1, 3, 30, 3000), (0.03, 0.1, 0.2, 0.35, 0.6), (1, 0.6)
-        ):
-            reach = stretch * self.reach.low
-            x, y = problem.ground.at(self.apex + reach / 2)
-            for lean in (0.0, 0.25):
-                tip = complex(x - lean * sunk * height, y - sunk * height)
-                placed = ends | {"reach": reach, "depth": depth * height}
-                starts.append(self.through(problem, placed, [tip]))
+        sizes = product((1, 3, 30, 3000), (0.03, 0.1, 0.2, 0.35, 0.6), (1, 0.6), (0.0, 0.25))
+        for stretch, sunk, depth, lean in sizes:
+            ends = {name: limit.high for name, limit in self.end_parameters(problem).items()}
+            ends |= {"reach": stretch * self.reach.low, "depth": depth * height}
+            x, y = problem.ground.at(self.edge + ends["reach"] / 2)
+            starts.append(self.through(problem, ends, [complex(x - lean * sunk * height, y - sunk * height)]))
         return starts
 
 
@@ -66,7 +73,9 @@ class Multiblock(lk.BlockFamily):
 
     Farzaneh, Askari & Fatemi, "Active earth pressure induced by strip loads on a backfill". Block
     0 touches the wall down to the heel or to a point above it, and the last block carries the
-    load. The fan about the wall's top is the classical one, and serves the passive state too.
+    load. The fan about the wall's top is the classical one, and serves the passive state too. In
+    cracked soil another lies about the foot of the crack, and where the wall's friction changes
+    with depth, nested wedges are tried as well.
 
     In uniform dry soil under one load the result gives the paper's factors in
     P = F·γH² + G·qH − R·cH, where P is the resultant less the wall's adhesion and q is the load's
@@ -77,23 +86,24 @@ class Multiblock(lk.BlockFamily):
         blocks: Annotated[int, Field(ge=1, le=100, description="most blocks in the fan")] = 6
 
     def declines(self, problem: lk.Problem) -> str | None:
-        """An active wall that rotates about its top."""
+        """A whole wall, and an active one that rotates about its top."""
         return why_not_translating(problem)
 
     def variants(self, problem: lk.Problem) -> list[lk.BlockMechanism]:
-        """The fan about the wall's top, and in the active state one about each load."""
-        most, height = self.options.blocks, problem.wall.height
-        fans: list[lk.BlockMechanism] = [
-            _WallFan(0.0, reach, 1, most) for reach in reach_ranges(problem)
-        ]
+        """The fans about the wall's top, the crack's foot and, if active, each load."""
+        most, height, reaches = self.options.blocks, problem.wall.height, reach_ranges(problem)
+        fans = [*(AboutTheTop(reach, 1, most) for reach in reaches), *nested_wedges(problem, most)]
+        if problem.state == "passive" or most == 1:
+            return fans
+        if 0 < problem.crack_depth < height:
+            fans += [AboutTheCrack(reach, 2, most) for reach in reaches]
         spans = {(strip.distance, strip.far_edge) for strip in problem.strips}
-        spans |= {(line.distance, line.distance) for line in problem.line_loads}
-        for near, far in sorted(spans) if problem.state == "active" and most > 1 else ():
+        spans |= {(load.distance, load.distance) for load in problem.load if load.type != "strip"}
+        for near, far in sorted(spans):
             if near > 0 and far < FURTHEST * height / 2:
                 least = max(far - near, _SLIVER * height)
-                edge: Any = "low" if far > near else "neither"
-                reach = lk.Range(least, least + 10 * height, edge, logarithmic=True)
-                fans.append(_WallFan(near, reach, 2, most))
+                reach = lk.Range(least, least + 10 * height, "low" if far > near else "neither", True)
+                fans.append(AboutALoad(near, reach, most))
         return fans
 
     def details(self, problem: lk.Problem, solution: lk.BlockSolution) -> dict[str, float | str]:
@@ -102,7 +112,7 @@ class Multiblock(lk.BlockFamily):
         wall, soil = problem.wall, problem.layer[0]
         if problem.bands[1:] or problem.load[1:] or wall.movement != "translation":
             return details
-        if wall.adhesion and wall.batter:
+        if (wall.adhesion and wall.batter) or problem.special_keys.keys() - {"load-distance"}:
             return details
         inclination = wall.batter + problem.sense * problem.wall_friction_angle(soil)
         unit = problem.sense * math.cos(math.radians(inclination)) * wall.height

@@ -2,17 +2,29 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
 import limitkit as lk
 
-from ._fan import Fan
+
+class ShearFan(lk.BlockMechanism[lk.FootingProblem]):
+    """Prandtl's own: a wedge, a radial shear zone and a passive wedge. It is exact without weight."""
+
+    def parameters(self, problem: lk.FootingProblem) -> dict[str, lk.Range]:
+        return {}
+
+    def blocks(self, problem: lk.FootingProblem) -> list[Any]:
+        friction, edge = problem.bands[0].layer.friction_angle, problem.footing.edge
+        tip = 0.0, -edge[0] * math.tan(math.radians(45 + friction / 2))
+        fan = lk.Fan(edge, tip, 90, friction)
+        outcrop = 2 * fan.end[0] - edge[0], 0.0
+        return [(problem.footing.centre, tip, edge), fan, (edge, fan.end, outcrop)]
 
 
-class _FootingFan(Fan[lk.FootingProblem]):
-    """Block 0 is the wedge under the footing, and the fan's corners run on from its tip."""
+class RigidFan(lk.FanMechanism[lk.FootingProblem]):
+    """A wedge under the footing, and triangles about its edge from that wedge's tip."""
 
     def end_parameters(self, problem: lk.FootingProblem) -> dict[str, lk.Range]:
         width = problem.footing.width
@@ -21,46 +33,35 @@ class _FootingFan(Fan[lk.FootingProblem]):
             "reach": lk.Range(0.55 * width, 500 * width, logarithmic=True),
         }
 
-    def ends(self, problem: lk.FootingProblem, values: Mapping[str, Any]) -> tuple[Any, Any, Any]:
-        return problem.footing.edge, (0.0, -values["depth"]), (values["reach"], 0.0)
-
-    def _flank(self, problem: lk.FootingProblem, values: Mapping[str, Any]) -> list[Any]:
-        edge, tip, _ = self.ends(problem, values)
-        return lk.slip_line(problem, edge, tip, forward=False)
-
-    def closures(
-        self, problem: lk.FootingProblem, values: Mapping[str, Any]
-    ) -> tuple[list[Any], list[Any]]:
-        return self._flank(problem, values)[1:-1], []
+    def ends(self, problem: lk.FootingProblem, depth: Any, reach: Any) -> Any:
+        edge, *flank = lk.slip_line(problem, problem.footing.edge, (0.0, -depth), forward=False)
+        return edge, flank, [(reach, 0.0)]
 
     def blocks(self, problem: lk.FootingProblem, **values: Any) -> list[Any]:
-        wedge = (problem.footing.centre, *self._flank(problem, values))
-        return [wedge, *super().blocks(problem, **values)]
+        edge, flank, _ = self.ends(problem, values["depth"], values["reach"])
+        return [(problem.footing.centre, edge, *flank), *super().blocks(problem, **values)]
 
     def starts(self, problem: lk.FootingProblem) -> list[Mapping[str, float]]:
-        """Also a plain logarithmic spiral, since few fans are admissible at high friction."""
-        friction, half = math.radians(problem.layer[0].friction_angle), problem.footing.width / 2
-        tip = math.pi / 4 + friction / 2
+        """Also Prandtl's proportions, since few fans are admissible at high friction."""
+        (_, tip, edge), fan, _ = ShearFan().blocks(problem)
+        turned = lk.Fan(edge, tip, 135 - fan.friction_angle / 2, fan.friction_angle)
         spiral = dict.fromkeys(self.parameters(problem), 0.0)
-        spiral["depth"] = half * math.tan(tip)
-        spiral["reach"] = half + half / math.cos(tip) * math.exp(
-            (math.pi - tip) * math.tan(friction)
-        )
-        return [*super().starts(problem), spiral]
+        return [*super().starts(problem), spiral | {"depth": -tip[1], "reach": turned.end[0]}]
 
 
 class Prandtl(lk.BlockFamily[lk.FootingProblem]):
-    """A wedge under a strip footing, and a fan of translating blocks about its edge.
+    """A wedge under a strip footing, and a fan about its edge: of rigid blocks, or of radial shear.
 
-    With many blocks it tends to Prandtl's 2 + π and Reissner's Nq. For the soil's own weight
-    rigid blocks stay well above the true Nγ, the more so under a smooth footing.
+    The shear fan gives Prandtl's 2 + π and Reissner's Nq exactly. For the soil's own weight both
+    stay well above the true Nγ, the more so under a smooth footing.
     """
 
-    problem_type = lk.FootingProblem
+    sketch: ClassVar[dict[str, Any]] = {"blocks": 3}
 
     class Options(lk.SearchOptions):
         blocks: Annotated[int, Field(ge=2, le=100, description="most blocks on each side")] = 16
 
     def variants(self, problem: lk.FootingProblem) -> list[lk.BlockMechanism[lk.FootingProblem]]:
-        """One fan, grown from a single block beside the wedge."""
-        return [_FootingFan(1, self.options.blocks - 1)]
+        """The rigid fan, grown from a single block beside the wedge; and the shear fan."""
+        rigid = RigidFan(1, self.options.blocks - 1)
+        return [rigid, ShearFan()] if self.options.blocks > 2 else [rigid]

@@ -2,34 +2,71 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from itertools import pairwise
+from typing import Any, ClassVar
 
 import limitkit as lk
-
-from ._outcrop import crack_ends, end_ranges, is_plain, reach_ranges, why_not_translating
+from limitkit.mechanisms.ranges import foot_and_crack, is_one_sand, reach_ranges, why_not_translating
 
 
 @dataclass
-class _Wedge(lk.BlockMechanism):
+class OneWedge(lk.BlockMechanism):
+    """A wedge from the wall to the foot of a vertical crack, ``reach`` behind it."""
+
     reach: lk.Range
 
     def parameters(self, problem: lk.Problem) -> dict[str, lk.Range]:
-        return {"reach": self.reach, **end_ranges(problem, above_heel=not is_plain(problem))}
+        from_heel = is_one_sand(problem) and problem.wall.movement == "translation"
+        return {"reach": self.reach, **foot_and_crack(problem, above_heel=not from_heel)}
 
-    def blocks(
-        self, problem: lk.Problem, reach: Any, depth: Any = None, crack: Any = 0.0
-    ) -> list[Any]:
+    def blocks(self, problem: lk.Problem, reach: Any, depth: Any = None, crack: Any = 0.0) -> list[Any]:
         foot = problem.wall.heel if depth is None else problem.wall.at(depth)
-        tip, mouth = crack_ends(problem, reach, crack)
-        base = lk.slip_line(problem, foot, tip, forward=problem.state == "passive")
-        return [(problem.wall.top, *base, mouth)]
+        x, y = problem.ground.at(reach)
+        base = lk.slip_line(problem, foot, (x, y - crack), forward=problem.state == "passive")
+        return [(problem.wall.top, *base, (x, y))]
+
+
+@dataclass
+class NestedWedges(lk.BlockMechanism):
+    """A wedge that breaks wherever the wall's friction changes, each part riding on the next.
+
+    One block must clear the roughest stretch of wall that it touches, however short that is.
+    ``breaks`` has each depth, from the lowest up, and whether the wall is rougher above it.
+    """
+
+    reach: lk.Range
+    breaks: list[tuple[float, bool]]
+
+    def parameters(self, problem: lk.Problem) -> dict[str, lk.Range]:
+        shares = {f"share_{i}": lk.Range(1e-4, 1.0, "both", True) for i in range(len(self.breaks))}
+        return {"reach": self.reach, **foot_and_crack(problem, above_heel=False), **shares}
+
+    def blocks(self, problem: lk.Problem, reach: Any, crack: Any = 0.0, **shares: Any) -> list[Any]:
+        lines = []
+        feet = [(problem.wall.height, problem.state == "passive"), *self.breaks]
+        for (depth, outward), share in zip(feet, (1.0, *shares.values()), strict=True):
+            x, y = problem.ground.at(reach := reach * share)
+            tip = x, y - crack * (depth > problem.crack_depth)
+            lines.append([*lk.slip_line(problem, problem.wall.at(depth), tip, forward=outward), (x, y)])
+        return [(*base, *reversed(top)) for base, top in pairwise([*lines, [problem.wall.top]])]
+
+
+def nested_wedges(problem: lk.Problem, most: int = 5) -> list[lk.BlockMechanism]:
+    """With up to ``most`` blocks, broken where the wall's friction changes most; none if nowhere."""
+    bands = problem.bands_to(problem.wall.height)
+    angles = [problem.wall_friction_angle(band.layer) for band in bands]
+    changes = [(above - below, band.top) for (above, below), band in zip(pairwise(angles), bands[1:], strict=True)]
+    greatest = sorted(changes, key=lambda change: -abs(change[0]))[: most - 1]
+    breaks = sorted(((depth, change > 0) for change, depth in greatest if change), reverse=True)
+    return [NestedWedges(reach, breaks) for reach in reach_ranges(problem)] if breaks else []
 
 
 class Wedge(lk.BlockFamily):
     """One sliding wedge, with a crack in cohesive soil: Coulomb's, extended to any load.
 
     This is also the extended Coulomb method of Motta and of Greco. The base is plane within each
-    layer, and bends between layers so that it is critical in all of them.
+    layer, and bends between layers so that it is critical in all of them. Where the wall's friction
+    changes with depth, the wedge may break there.
 
     Under strong shaking the critical plane is flatter than φ, so the wedge rises as it slides and
     a wall that moves horizontally would drag it down. Mononobe and Okabe still let the wall's
@@ -37,13 +74,22 @@ class Wedge(lk.BlockFamily):
     kinematic bound beside it.
     """
 
+    sketch: ClassVar[dict[str, Any]] = {}
+
     def declines(self, problem: lk.Problem) -> str | None:
-        """An active wall that rotates about its top."""
+        """A whole wall, and an active one that rotates about its top."""
         return why_not_translating(problem)
 
     def variants(self, problem: lk.Problem) -> list[lk.BlockMechanism]:
         """One wedge for each stretch of ground between the loads' edges."""
-        return [_Wedge(reach) for reach in reach_ranges(problem)]
+        return [*map(OneWedge, reach_ranges(problem)), *nested_wedges(problem)]
+
+    def improve_on(self, problem: lk.Problem, value: float) -> lk.Result | None:
+        """Under shaking the customary number may pass a bound that the wedge's own does not."""
+        if not problem.seismic.kh or problem.sense < 0:
+            return super().improve_on(problem, value)
+        result = lk.solve(problem, self)
+        return result if result.value > value else None
 
     def solve(self, problem: lk.Problem) -> lk.Result:
         """The kinematic bound, or the customary trial wedge where that is larger."""
@@ -56,6 +102,8 @@ class Wedge(lk.BlockFamily):
                 "use multiblock, or limitkit bracket"
             ) from error
         if not problem.seismic.kh or problem.sense < 0 or not bound.mechanism or not bound.thrust:
+            return bound
+        if problem.wall.friction_angle < 0 or problem.inertia_sign > 0:
             return bound
         try:
             customary = _RisingWall(**dict(self.options)).solve(problem)
@@ -89,7 +137,7 @@ class _RisingWall(lk.BlockFamily):
     """
 
     def variants(self, problem: lk.Problem) -> list[lk.BlockMechanism]:
-        return Wedge().variants(problem)
+        return [OneWedge(reach) for reach in reach_ranges(problem)]
 
     def model(self, problem: lk.Problem) -> lk.Model:
         model = problem.model()

@@ -6,6 +6,7 @@ more than one candidate.
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -13,6 +14,7 @@ import numpy as np
 from scipy.optimize import Bounds, differential_evolution, minimize
 
 from limitkit._types import Array
+from limitkit.solving._deadline import seconds_left
 
 Objective: TypeAlias = Callable[[Array], Array]
 
@@ -33,16 +35,22 @@ class Optimum:
     converged: bool
 
 
+class _OutOfTimeError(Exception):
+    """The time limit has passed, and there is something to report."""
+
+
 class _Tracker:
     """Counts evaluations, and remembers the best point whichever stage met it."""
 
-    def __init__(self, objective: Objective, dimension: int) -> None:
-        self._objective = objective
+    def __init__(self, objective: Objective, dimension: int, costly: bool) -> None:
+        self._objective, self.costly = objective, costly
         self.point = np.full(dimension, 0.5)
         self.value = -np.inf
         self.evaluations = self.batches = 0
 
     def __call__(self, points: Array) -> Array:
+        if self.value > -np.inf and seconds_left() <= 0:
+            raise _OutOfTimeError
         with np.errstate(all="ignore"):
             values = self._objective(points)
         values = np.where(np.isfinite(values), values, -np.inf)
@@ -66,30 +74,55 @@ def maximise(
     explore: bool = True,
     seed: int = 0,
     iterations: int = 200,
+    costly: bool = False,
 ) -> Optimum:
     """The greatest value of ``objective`` in the unit cube, never below that of any start.
 
     Without ``explore`` only the best of ``starts`` is improved, which suits a family that refines
-    a coarser optimum. ``iterations`` limits each gradient polish.
+    a coarser optimum. ``iterations`` limits each gradient polish. A ``costly`` objective, which
+    gains nothing from batches, is asked for fewer points. Once the time limit has passed, the best
+    point so far is returned.
     """
-    track = _Tracker(objective, dimension)
-    random = np.random.default_rng(seed)
+    track, converged = _Tracker(objective, dimension, costly), False
+    with suppress(_OutOfTimeError):
+        converged = _search(track, starts, explore, np.random.default_rng(seed), iterations)
+    return Optimum(track.point, track.value, track.evaluations, converged)
+
+
+def best_sample(
+    objective: Objective, dimension: int, starts: Sequence[Array], seed: int, costly: bool
+) -> float:
+    """The greatest value among ``starts`` and a small sample, which shows if a search is worth it."""
+    sample = _hypercube(np.random.default_rng(seed), (4 if costly else 48) * dimension or 1, dimension)
+    return float(_Tracker(objective, dimension, costly)(np.vstack([*starts, sample])).max())
+
+
+def _hypercube(random: np.random.Generator, count: int, dimension: int) -> Array:
+    strata = random.permuted(np.tile(np.arange(count), (dimension, 1)), axis=1).T
+    sample: Array = (strata + random.random((count, dimension))) / count
+    return sample
+
+
+def _search(
+    track: _Tracker, starts: Sequence[Array], explore: bool, random: np.random.Generator, iterations: int
+) -> bool:
+    """Every stage in turn. Returns whether the last found nothing more."""
+    dimension = len(track.point)
     if dimension == 0:
         track(np.empty((1, 0)))
-        return Optimum(track.point, track.value, 1, converged=True)
+        return True
     given = np.reshape(starts, (-1, dimension))
     values = track(given) if len(given) else np.empty(0)
     rivals = _explore(track, given, values, random) if explore else []
     if track.value == -np.inf:
-        return Optimum(track.point, track.value, track.evaluations, converged=False)
+        return False
     _polish(track, track.point, iterations)
     for rival in rivals:
         before = track.value
         _polish(track, rival, _RIVAL_ITERATIONS)
         if track.value - before > _GAIN * track.scale:
             _polish(track, track.point, iterations)
-    converged = _settle(track, random, iterations)
-    return Optimum(track.point, track.value, track.evaluations, converged)
+    return _settle(track, random, iterations)
 
 
 def _explore(
@@ -97,18 +130,17 @@ def _explore(
 ) -> list[Array]:
     """Search the whole cube. Returns the tops of other hills, which a polish may raise."""
     dimension = len(track.point)
-    count = min(96 * dimension, 1024)
+    count = min(16 * dimension, 128) if track.costly else min(96 * dimension, 1024)
     guess = [track.point] if track.value > -np.inf else []
     for _ in range(8):  # more rounds only while admissible candidates are scarce
-        strata = random.permuted(np.tile(np.arange(count), (dimension, 1)), axis=1).T
-        sample = (strata + random.random((count, dimension))) / count
+        sample = _hypercube(random, count, dimension)
         points, values = np.vstack([points, sample]), np.append(values, track(sample))
-        if np.isfinite(values).sum() >= 4 * dimension:
+        if np.isfinite(values).sum() >= 4 * dimension or seconds_left() <= 0:
             break
     if track.value == -np.inf:
         return []
     order = np.argsort(-values, kind="stable")
-    rivals = guess + _hilltops(points[order], values[order])[:3]
+    rivals = guess + _hilltops(points[order], values[order])[: 2 if track.costly else 3]
     if dimension > 1:
         scale = track.scale
 
@@ -118,8 +150,8 @@ def _explore(
         differential_evolution(
             loss,
             Bounds(np.zeros(dimension), np.ones(dimension)),
-            init=points[order[: min(8 * dimension, 80)]],
-            maxiter=min(2 * dimension**2, 200),
+            init=points[order[: min(4 * dimension, 30) if track.costly else min(8 * dimension, 80)]],
+            maxiter=min(2 * dimension**2, 30 if track.costly else 200),
             tol=1e-3,
             recombination=0.9,
             polish=False,
@@ -192,7 +224,7 @@ def _settle(track: _Tracker, random: np.random.Generator, iterations: int) -> bo
     Gradients stall on the kinks and cliffs that loads and layers make; probes do not.
     """
     dimension = len(track.point)
-    count = 64
+    count = 12 if track.costly else 64
     idle = 0
     for attempt in range(60):
         before, origin = track.value, track.point
@@ -206,7 +238,7 @@ def _settle(track: _Tracker, random: np.random.Generator, iterations: int) -> bo
                 return True
             continue
         idle = 0
-        strides = 2.0 ** np.arange(1, 17)[:, None]
+        strides = 2.0 ** np.arange(1, 17, 3 if track.costly else 1)[:, None]
         track(np.clip(origin + strides * (track.point - origin), 0, 1))
         if attempt % 10 == 0:
             _polish(track, track.point, iterations)

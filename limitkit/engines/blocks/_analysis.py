@@ -113,16 +113,13 @@ class Analysis:
             raise MechanismError("the flow rule leaves the blocks no way to move")
         scale = 1.0 if driven else 1 / speed
         self.motion = values = motion.values * scale
-        slip, opening = stations.jump(values)
-        shortfall = stations.strength.shortfall(slip, opening)
-        # A strain between two of the programme's directions pays for both, as the forces assume.
-        slip = np.where(stations.strains, np.maximum(slip, motion.slips[:, -1] * scale), slip)
+        self._on_cracks = motion.on_cracks * scale
+        shortfall, self.dissipation = stations.recheck(values, self._on_cracks, motion.slips[:, -1] * scale)
         flow_error = float(shortfall.max(initial=0.0)) / (speed * scale)
         if flow_error > _ADMISSIBLE:
             where = describe_station(assembly.arrangement, stations, int(shortfall.argmax()))
             raise MechanismError(f"{where} breaks the flow rule by {flow_error:.1e}")
         # What is left of that error is paid for, at the normal force that acts there.
-        self.dissipation = stations.strength.dissipation(slip, opening) * stations.length
         self.dissipation += shortfall * np.abs(motion.forces.imag)
         dissipation = float(self.dissipation.sum()) + _yielding(assembly, values, speed * scale)
         weight, live_weight = (assembly.forces.weights * values).sum(axis=(1, 2)).tolist()
@@ -159,7 +156,7 @@ class Analysis:
             assembly.arrangement,
             assembly.freedoms,
             programme.stations,
-            motion._replace(values=self.motion),
+            motion._replace(values=self.motion, on_cracks=self._on_cracks),
             self.dissipation,
             work,
         )
@@ -241,7 +238,7 @@ def _slope(solved: Solved, factor: float) -> float:
     # Within a block the multiplier is the mean stress, of which the slip planes bear less.
     strains, secant = solved.assembly.stations.strains[:, None], 1 + strength.friction**2
     on_planes = (normal - strength.cohesion * length * strength.friction) / secant
-    normal = np.where(strains, on_planes, normal)
+    normal = np.where(strains & ~(strength.least_friction > 0), on_planes, normal)
     friction = strength.friction * (strength.friction > strength.least_friction)
     shear = (strength.cohesion * length + normal * friction) * strength.reducible
     return -factor * float((shear * solved.motion.slips).sum())

@@ -1,28 +1,36 @@
 """The candidates of one mechanism on one model, evaluated by the quickest route that fits."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any, Literal
 
 import numpy as np
 
 from limitkit._errors import MechanismError, SolverError
 from limitkit._types import Array
-from limitkit.engines.blocks._analysis import Analysis, analyse
-from limitkit.engines.blocks._direct import DirectRoute
-from limitkit.engines.blocks._hodograph import solving_order
+from limitkit.engines.blocks._analysis import Analysis, Assembly, analyse_assembly
+from limitkit.engines.blocks._direct import DirectRoute, RelationBrokenError, compile_route
 from limitkit.engines.blocks._outlines import Generator, LayoutChangedError, Outlines
-from limitkit.engines.blocks._topology import AIR, compile_topology
+from limitkit.engines.blocks._remarks import near_miss
+from limitkit.engines.blocks._shapes import place
+from limitkit.engines.blocks._spirals import shapes_of
+from limitkit.engines.blocks._tables import tables_of
 from limitkit.model import Model
+from limitkit.solving._deadline import seconds_left
 from limitkit.solving._parameters import Parameters
 
 _SAMPLES = 12
-_BACK_OFF = 1e-6  # in the unit cube
 _MAX_SAMPLES = 60
-_BATCH_SIZE = 1_000_000  # vertices × strata × candidates at once, which bounds the memory
+_MAX_TRIES = 400  # to find one candidate whose blocks are well placed
+_BATCH_SIZE = 500_000  # edges × soils × candidates at once, which bounds the memory
 
 
 class Candidates:
-    """Calling it gives the power of each row of points in the unit cube."""
+    """Calling it gives the power of each row of points in the unit cube.
+
+    ``starts`` are likely to be admissible. Unless the search will ``explore``, the direct route is
+    compiled only for their neighbourhood.
+    """
 
     def __init__(
         self,
@@ -31,105 +39,136 @@ class Candidates:
         parameters: Parameters,
         *,
         rotation: bool = False,
-        near: Sequence[Array] = (),
+        starts: Sequence[Array] = (),
+        explore: bool = True,
     ) -> None:
-        self._model, self._rotation = model, rotation
-        samples = np.random.default_rng(0).random((_SAMPLES, len(parameters)))
-        if len(near):
-            samples = np.clip(near[0] + 2e-3 * (samples - 0.5), 0, 1)
-        self._samples = samples
+        self._model, self._tables, self._rotation = model, tables_of(model), rotation
+        self._guess, self._found = 1.0, False
         self._layout: object = None
+        self.direct: DirectRoute | None = None
+        self.misplaced = False  # whether no candidate that was tried even lies in the soil
+        random = np.random.default_rng(0)
+        samples = random.random((_SAMPLES, len(parameters)))
         with np.errstate(all="ignore"):
-            self._generator = Generator(blocks, parameters, samples)
-            self.direct = None if rotation or not _suits(model) else self._compile()
+            self._generator = Generator(blocks, parameters, samples, self._tables.origin)
+            if rotation or not len(parameters):
+                return
+            first = next(self._well_placed(starts, random, len(parameters)), None)
+            self.misplaced = first is None
+            if first is not None:
+                samples = samples if explore else np.clip(first + 2e-3 * (samples - 0.5), 0, 1)
+                self._samples = np.vstack([first, samples])
+                self.direct = self._compile()
+
+    @property
+    def route(self) -> Literal["direct", "general"]:
+        """The route that candidates take."""
+        return "direct" if self.direct else "general"
+
+    def _well_placed(
+        self, starts: Sequence[Array], random: np.random.Generator, dimension: int
+    ) -> Iterator[Array]:
+        """Points, off the cube's faces, whose blocks the general route accepts as they lie."""
+        given = np.reshape(starts, (-1, dimension))
+        given = given[np.linspace(0, len(given) - 1, min(len(given), 20), dtype=int)]
+        nudged = given + (0.5 - given) * 1e-5 * (1 + random.random(given.shape))
+        middle = 0.5 + 0.01 * random.random((1, dimension))
+        for point in np.vstack([nudged, middle, random.random((_MAX_TRIES, dimension))]):
+            with suppress(MechanismError):
+                shapes = shapes_of(self._tables, self._generator.one(point), 1.0, False)
+                place(self._tables, shapes, follow_ground=True)
+                yield point
 
     def _compile(self) -> DirectRoute | None:
         try:
             samples = self._generator.many(self._samples)
         except LayoutChangedError:
             return None
-        topology = compile_topology(self._model, samples) if samples else None
-        if not samples or not topology:
-            return None
-        self._layout = samples.layout
-        edges = [edge for edge in topology.edges if edge.right != AIR]
-        steps = solving_order(edges, len(samples.sizes), set(samples.pivots))
-        return DirectRoute(topology, steps) if steps else None
+        self._layout = samples and samples.layout
+        return samples and compile_route(self._tables, samples)
 
     def __call__(self, points: Array) -> Array:
-        if self.direct:
-            size = len(self.direct.topology.same) + len(self._model.surface)
-            rows = max(1, _BATCH_SIZE // (size * len(self._model.strata)))
-            if len(points) > rows:
-                return np.concatenate([self(points[:rows]), self(points[rows:])])
+        if self.direct and len(points) > (rows := max(1, _BATCH_SIZE // self.direct.size)):
+            return np.concatenate([self(points[i : i + rows]) for i in range(0, len(points), rows)])
         while self.direct:
             try:
                 outlines = self._generator.many(points)
+                if outlines is None:
+                    return np.full(len(points), np.nan)
+                if outlines.layout == self._layout:
+                    return self.direct.power(outlines)
+                self.direct = None
             except LayoutChangedError:
-                break
-            if outlines is None:
-                return np.full(len(points), np.nan)
-            if outlines.layout != self._layout:
-                break
-            nodes = self.direct.topology.nodes(outlines)
-            holds = self.direct.topology.holds(nodes)
-            if holds.all():
-                return self.direct.power(nodes, outlines.pivots)
-            # Something that held in every sample was a coincidence: compile again without it.
-            self._samples = np.vstack([self._samples, points[~holds][:3]])
-            self.direct = self._compile() if len(self._samples) <= _MAX_SAMPLES else None
-        self.direct = None
+                self.direct = None
+            except RelationBrokenError as broken:
+                self._samples = np.vstack([self._samples, points[~broken.kept][:3]])
+                self.direct = self._compile() if len(self._samples) <= _MAX_SAMPLES else None
         return np.array([self._general_power(point) for point in points])
 
     def _general_power(self, point: Array) -> float:
+        if self._found and seconds_left() <= 0:
+            return np.nan
         try:
-            return self.analyse(point).power
+            power = self.analyse(point, explain=False).power
         except (MechanismError, SolverError):
             return np.nan
+        self._found = True
+        return power
 
-    def analyse(self, point: Array) -> Analysis:
+    def analyse(self, point: Array, *, explain: bool = True) -> Analysis:
         """One candidate by the general route, re-checked."""
         with np.errstate(all="ignore"):
             outlines = self._generator.one(point)
-        return analyse_outlines(self._model, outlines, rotation=self._rotation)
+        analysis = analyse_outlines(self._model, outlines, self._rotation, self._guess, explain)
+        if self._model.seek == "strength-factor":
+            self._guess = analysis.value
+        return analysis
 
     def confirm(self, point: Array, power: float) -> Analysis:
         """As `analyse`, for an optimum that the direct route values at ``power``.
 
         An optimum may squeeze part of a block to nothing, and the general route then cannot tell
-        which of two coincident edges touches what. A point a hair away serves as well.
+        which of two coincident edges touches what. Or a true spiral may just touch something that
+        its tangents miss. A point a hair away serves as well.
         """
-        try:
-            analysis = self.analyse(point)
-            if analysis.power >= power - 1e-6 * abs(power):
-                return analysis
-        except (MechanismError, SolverError):
-            pass
-        scatter = np.random.default_rng(0).normal(0, _BACK_OFF, (16, len(point)))
-        nearby = np.clip(point + scatter, 0, 1)
-        with np.errstate(all="ignore"):
-            powers = np.concatenate([self(one[None]) for one in nearby])
-        close = np.flatnonzero(powers > power - 1e-3 * abs(power))
-        return self.analyse(nearby[close[powers[close].argmin()]] if len(close) else point)
+        exact = not self.direct or self.direct.exact
+        if self._model.seek == "strength-factor":
+            self._guess = -power
+        found, enough = [], power - (2e-6 if exact else 5e-3) * abs(power)
+        for trial in self._near(point, power, (1e-6,) if exact else (1e-4, 1e-3, 1e-2)):
+            with suppress(MechanismError, SolverError):
+                found.append(self.analyse(trial, explain=False))
+                if found[-1].power >= enough or seconds_left() <= 0:
+                    break
+        return max(found, key=lambda one: one.power) if found else self.analyse(point)
+
+    def _near(self, point: Array, power: float, distances: Sequence[float]) -> Iterator[Array]:
+        """The point, and then at each distance the neighbour furthest from its trouble."""
+        yield point
+        random = np.random.default_rng(0)
+        for distance in distances if len(point) else ():
+            nearby = np.clip(point + random.normal(0, distance, (16, len(point))), 0, 1)
+            with np.errstate(all="ignore"):
+                powers = np.concatenate([self(one[None]) for one in nearby])
+            close = np.flatnonzero(powers > power - max(1e-3, 3 * distance) * abs(power))
+            if len(close):
+                yield nearby[close[powers[close].argmin()]]
 
 
-def _suits(model: Model) -> bool:
-    face = [complex(*b.end) - complex(*b.start) for b in model.boundaries if b.body == 0]
-    return (
-        model.seek == "reaction"
-        and model.banded
-        and all(stratum.strength.uniform for stratum in model.strata)
-        and not np.any([boundary.traction for boundary in model.boundaries])
-        and bool(np.ptp(np.angle(face)) < 1e-9)
-    )
+def analyse_outlines(
+    model: Model, outlines: Outlines, rotation: bool, guess: float = 1.0, explain: bool = True
+) -> Analysis:
+    """One candidate's blocks. With ``rotation`` even the plain ones may rotate."""
+    tables = tables_of(model)
 
+    def assembly(factor: float) -> Assembly:
+        return Assembly(model, shapes_of(tables, outlines, factor, rotation))
 
-def analyse_outlines(model: Model, outlines: Outlines, *, rotation: bool) -> Analysis:
-    """Blocks with a pivot may always rotate, and with ``rotation`` all may."""
-    rotating = set(range(len(outlines.sizes)) if rotation else outlines.pivots)
-    return analyse(
-        model,
-        [o - complex(*model.origin) for o in outlines.of_candidate(0)],
-        rotating,
-        follow_ground=True,
-    )
+    follows_the_soil = outlines.sweeps.keys() - outlines.slopes.keys()
+    try:
+        blocks = assembly if follows_the_soil else assembly(1.0)
+        return analyse_assembly(model, blocks, guess=guess, explain=explain)
+    except MechanismError as error:
+        if explain and (gap := near_miss(tables, shapes_of(tables, outlines, guess, rotation))):
+            raise MechanismError(f"{error}; {gap}") from None
+        raise

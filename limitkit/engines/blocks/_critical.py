@@ -1,6 +1,6 @@
 """The critical member of a family: search each variant, then refine those that can still win.
 
-Refinement goes one rung at a time and the best re-checked mechanism is kept throughout, so a run
+Refinement goes one step at a time and the best re-checked mechanism is kept throughout, so a run
 with more blocks repeats the run with fewer and can only improve on it.
 """
 
@@ -23,24 +23,74 @@ from limitkit.engines.blocks._analysis import Analysis
 from limitkit.engines.blocks._candidates import Candidates
 from limitkit.model import Model
 from limitkit.results._search import SearchReport
-from limitkit.solving._optimiser import Optimum, maximise
+from limitkit.solving._deadline import seconds_left
+from limitkit.solving._optimiser import Optimum, best_sample, maximise
 from limitkit.solving._parameters import Parameters
 
 if TYPE_CHECKING:
     from limitkit.engines.blocks._mechanism import BlockMechanism
 
-_MAX_RUNGS = 200
+_MAX_REFINEMENTS = 200
+_MAX_SEARCHED = 16  # of more variants than this, only the most promising half as many are searched
 _RIVALS = 4  # variants that are refined side by side
 _EXPLORED_DIMENSION = 5  # a refinement with more parameters only improves on its starts
 _FIRST_GAIN = 0.1  # the relative gain credited to a variant that has not yet been refined
 _PROBES = 24
 
 
+class NoBetterError(Exception):
+    """No member of the family beats the bound that it was asked to improve on."""
+
+
+class _Variant:
+    """One mechanism, ready to be searched. ``coarser`` is the power of the one that it refines."""
+
+    def __init__(
+        self, problem: PlaneProblem, model: Model, mechanism: "BlockMechanism[Any]", coarser: float
+    ) -> None:
+        self.mechanism, self.coarser = mechanism, coarser
+        self.parameters = Parameters(mechanism.parameters(problem))
+        self.starts = [self.parameters.point(start) for start in mechanism.starts(problem)]
+        few = len(self.parameters) <= _EXPLORED_DIMENSION
+        self.explore = coarser == -np.inf or not self.starts or few
+        self.candidates = Candidates(
+            model,
+            partial(mechanism.blocks, problem),
+            self.parameters,
+            rotation=mechanism.rotation,
+            starts=self.starts,
+            explore=self.explore,
+        )
+
+    def promise(self, seed: int) -> float:
+        """The best power in a small sample."""
+        if self.candidates.misplaced:
+            return -np.inf
+        return best_sample(self.candidates, len(self.parameters), self.starts, seed, not self.candidates.direct)
+
+    def search(self, seed: int) -> "_Searched":
+        dimension = len(self.parameters)
+        optimum = Optimum(np.full(dimension, 0.5), -np.inf, 0, converged=False)
+        if not self.candidates.misplaced:
+            optimum = maximise(
+                self.candidates,
+                dimension,
+                starts=self.starts,
+                explore=self.explore,
+                seed=seed,
+                # A fine mechanism starts close to its optimum, and the next goes on from there.
+                iterations=60 if self.explore or dimension < 30 else 15,
+                costly=not self.candidates.direct,
+            )
+        first = self.coarser == -np.inf
+        return _Searched(self, optimum, _FIRST_GAIN * abs(optimum.value) if first else optimum.value - self.coarser)
+
+
 @dataclass(frozen=True)
-class _Rung:
-    mechanism: "BlockMechanism[Any]"
-    parameters: Parameters
-    candidates: Candidates
+class _Searched:
+    """A variant's optimum, and its ``gain`` over the coarser one."""
+
+    variant: _Variant
     optimum: Optimum
     gain: float
 
@@ -48,123 +98,122 @@ class _Rung:
     def found(self) -> bool:
         return self.optimum.value > -np.inf
 
-    def is_hopeful(self, number: int, leading: float) -> bool:
-        """Whether refining this, the ``number``-th rung, may yet beat the leading value."""
+    @property
+    def values(self) -> dict[str, float]:
+        return self.variant.parameters.values(self.optimum.point)
+
+    def may_yet_beat(self, leading: float, refinement: int) -> bool:
+        """Whether refining this further may beat the ``leading`` power."""
         value = self.optimum.value
         if not self.found:
-            return number < 8
-        if number > 2 and self.gain < 1e-9 * abs(value):
+            return refinement < 8
+        if refinement > 2 and self.gain < 1e-9 * abs(value):
             return False
-        # Gains shrink about as the cube of the rung, so this overrates what is still to come.
-        return value + (number + 2) * max(self.gain, 0) >= leading - 1e-6 * abs(value)
+        # Gains shrink about as the cube of the refinement, so this overrates what is to come.
+        return value + (refinement + 2) * max(self.gain, 0) >= leading - 1e-6 * abs(value)
 
 
 def find_critical(
     name: str,
     problem: PlaneProblem,
     model: Model,
-    variants: Sequence["BlockMechanism[Any]"],
+    mechanisms: Sequence["BlockMechanism[Any]"],
     seed: int,
+    to_beat: float = -np.inf,
 ) -> tuple[Analysis, SearchReport]:
-    """The best admissible mechanism, and how the search went."""
-    rungs = first = [_search(problem, model, variant, seed) for variant in variants]
-    best: tuple[Analysis, _Rung] | None = None
-    leading, evaluations, fault = -np.inf, 0, None
-    for number in range(1, _MAX_RUNGS + 1):
-        evaluations += sum(rung.optimum.evaluations for rung in rungs)
-        rungs = sorted(rungs, key=lambda rung: -rung.optimum.value)
-        for rung in list(rungs):
-            if not rung.found or rung.optimum.value <= leading + 1e-9 * abs(rung.optimum.value):
+    """The best admissible mechanism, and how the search went.
+
+    Raises `NoBetterError` if there is a power ``to_beat``, and none beats it.
+    """
+    if not mechanisms:
+        raise NothingAdmissibleError(f"{name} has no mechanism for this problem")
+    searched = first = _first_search(problem, model, mechanisms, seed)
+    best: tuple[Analysis, _Searched] | None = None
+    leading, evaluations, fault = to_beat, 0, None
+    for refinement in range(1, _MAX_REFINEMENTS + 1):
+        evaluations += sum(one.optimum.evaluations for one in searched)
+        searched = sorted(searched, key=lambda one: -one.optimum.value)
+        for one in list(searched):
+            if not one.found or one.optimum.value <= leading + 1e-9 * abs(one.optimum.value):
                 break
             try:
-                analysis = rung.candidates.confirm(rung.optimum.point, rung.optimum.value)
+                analysis = one.variant.candidates.confirm(one.optimum.point, one.optimum.value)
             except (MechanismError, SolverError, NoFiniteAnswerError) as error:
                 if isinstance(error, NoFiniteAnswerError):
                     if not local_failures(problem):
                         raise
-                    rungs.remove(rung)  # it found the local failure, not a load on the wall
+                    searched.remove(one)  # it found the local failure, not a load on the wall
                 fault = error
                 continue
-            leading = rung.optimum.value
-            if best is None or analysis.power > best[0].power:
-                best = analysis, rung
-        hopeful = [rung for rung in rungs[:_RIVALS] if rung.is_hopeful(number, leading)]
-        rungs = [finer for rung in hopeful if (finer := _refine(problem, model, rung, seed))]
-        if not rungs:
+            leading = max(leading, min(one.optimum.value, analysis.power + 1e-5 * abs(analysis.power)))
+            if analysis.power > (best[0].power if best else to_beat):
+                best = analysis, one
+        rivals = [one for one in searched[:_RIVALS] if one.may_yet_beat(leading, refinement)]
+        searched = []
+        for one in rivals:
+            if seconds_left() <= 0 and leading > -np.inf:
+                break
+            if finer := one.variant.mechanism.refined(problem, one.values if one.found else None):
+                searched.append(_Variant(problem, model, finer, one.optimum.value).search(seed))
+        if not searched:
             break
+    if best is None and to_beat > -np.inf:
+        raise NoBetterError
     if best is None and fault:
         raise fault
     if best is None:
-        best = _last_resort(name, first[0], seed)
+        best = _last_resort(name, first[0].variant, seed)
         evaluations += best[1].optimum.evaluations
-    analysis, rung = best
+    analysis, one = best
     report = SearchReport(
         evaluations=evaluations,
-        converged=rung.optimum.converged,
-        at_limits=rung.parameters.at_limits(rung.optimum.point),
-        parameters=rung.parameters.values(rung.optimum.point),
+        converged=one.optimum.converged and seconds_left() > 0,
+        at_limits=one.variant.parameters.at_limits(one.optimum.point),
+        parameters=one.values,
         seed=seed,
+        route=one.variant.candidates.route,
+        timed_out=seconds_left() <= 0,
     )
     return analysis, report
 
 
-def _search(
-    problem: PlaneProblem,
-    model: Model,
-    mechanism: "BlockMechanism[Any]",
-    seed: int,
-    coarser: float = -np.inf,
-) -> _Rung:
-    parameters = Parameters(mechanism.parameters(problem))
-    starts = [parameters.point(start) for start in mechanism.starts(problem)]
-    explore = coarser == -np.inf or not starts or len(parameters) <= _EXPLORED_DIMENSION
-    candidates = Candidates(
-        model,
-        partial(mechanism.blocks, problem),
-        parameters,
-        rotation=mechanism.rotation,
-        near=() if explore else starts,
-    )
-    # A fine rung starts close to its optimum, and the next rung goes on from where it stops.
-    iterations = 60 if explore or len(parameters) < 30 else 15
-    optimum = maximise(
-        candidates,
-        len(parameters),
-        starts=starts,
-        explore=explore,
-        seed=seed,
-        iterations=iterations,
-    )
-    gain = _FIRST_GAIN * abs(optimum.value) if coarser == -np.inf else optimum.value - coarser
-    return _Rung(mechanism, parameters, candidates, optimum, gain)
+def _first_search(
+    problem: PlaneProblem, model: Model, mechanisms: Sequence["BlockMechanism[Any]"], seed: int
+) -> list[_Searched]:
+    variants: Any = (_Variant(problem, model, mechanism, -np.inf) for mechanism in mechanisms)
+    if len(mechanisms) > _MAX_SEARCHED:
+        ranked: list[tuple[float, _Variant]] = []
+        for variant in variants:
+            ranked.append((variant.promise(seed), variant))
+            if seconds_left() <= 0 and ranked[-1][0] > -np.inf:
+                break
+        ranked.sort(key=lambda pair: -pair[0])
+        variants = [variant for _, variant in ranked[: _MAX_SEARCHED // 2]]
+    searched = []
+    for variant in variants:
+        searched.append(variant.search(seed))
+        if seconds_left() <= 0 and any(one.found for one in searched):
+            break
+    return searched
 
 
-def _refine(problem: PlaneProblem, model: Model, rung: _Rung, seed: int) -> _Rung | None:
-    best = rung.parameters.values(rung.optimum.point) if rung.found else None
-    finer = rung.mechanism.refined(problem, best)
-    return _search(problem, model, finer, seed, rung.optimum.value) if finer else None
-
-
-def _last_resort(name: str, rung: _Rung, seed: int) -> tuple[Analysis, _Rung]:
+def _last_resort(name: str, variant: _Variant, seed: int) -> tuple[Analysis, _Searched]:
     """Ask the general route: it may find motions that the direct one cannot, or else say why."""
-    dimension = len(rung.parameters)
-    probes = np.vstack(
-        [np.full(dimension, 0.5), np.random.default_rng(seed).random((_PROBES, dimension))]
-    )
+    dimension, candidates = len(variant.parameters), variant.candidates
+    probes = np.vstack([np.full(dimension, 0.5), np.random.default_rng(seed).random((_PROBES, dimension))])
     reasons = []
     for point in probes if dimension else probes[:1]:
         try:
-            power = rung.candidates.analyse(point).solution.work
+            work = candidates.analyse(point, explain=not reasons).solution.work
         except (MechanismError, SolverError) as error:
             reasons.append(str(error))
             continue
-        if power.weight or power.loads or power.dissipation:
-            rung.candidates.direct = None
-            optimum = maximise(rung.candidates, dimension, starts=[point], seed=seed)
-            found = _Rung(rung.mechanism, rung.parameters, rung.candidates, optimum, 0.0)
-            return rung.candidates.analyse(optimum.point), found
+        if work.weight or work.loads or work.dissipation:
+            candidates.direct = None
+            optimum = maximise(candidates, dimension, starts=[point], seed=seed, costly=True)
+            return candidates.analyse(optimum.point), _Searched(variant, optimum, 0.0)
         reasons.append("the flow rule leaves the blocks no way to move")
-    values = ", ".join(f"{k} = {v:.4g}" for k, v in rung.parameters.values(probes[0]).items())
+    values = ", ".join(f"{k} = {v:.4g}" for k, v in variant.parameters.values(probes[0]).items())
     raise NothingAdmissibleError(
         f"{name} has no admissible mechanism for this problem. "
         + (f"With {values}, for example: " if values else "")

@@ -3,14 +3,16 @@
 Across a contact the jump in velocity must lie in a cone: the directions that make at least the
 friction angle with each of its edges. A translating block with two contacts to bodies already
 solved slides on both, so its velocity is where an edge of one cone meets an edge of the other.
+Where no body is driven, a first block sets the pace by sliding on the still ground alone.
 """
 
 from collections import defaultdict
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from limitkit._types import Array, Indices, Vectors
+from limitkit._types import Array, Indices, Mask, Vectors
 from limitkit.engines.blocks._topology import DRIVEN, STILL, SYMMETRY, Edge
 from limitkit.model import Model
 
@@ -36,26 +38,35 @@ class Field(NamedTuple):
         return moving
 
 
-def solving_order(edges: list[Edge], blocks: int, pivoted: set[int]) -> list[Step] | None:
+def solving_order(edges: list[Edge], blocks: int, driven: bool, pivoted: bool) -> list[Step] | None:
     """An order in which every block is determinate, or None if there is none."""
     contacts: list[dict[int, list[int]]] = [defaultdict(list) for _ in range(blocks)]
     for index, edge in enumerate(edges):
         for own, other in ((edge.left, edge.right), (edge.right, edge.left)):
             if own >= 0:
                 contacts[own][other].append(index)
-    known = {STILL, DRIVEN, SYMMETRY}
-    steps: list[Step] = []
-    while len(steps) < blocks:
+    if pivoted:  # it has one freedom, and can only be trusted to fit if nothing rides on it
+        lone = blocks == 1 and STILL in contacts[0] and (DRIVEN in contacts[0]) == driven
+        return [Step(0, dict(contacts[0]))] if lone else None
+    if driven:
+        return _in_turn(contacts, [])
+    leaders = [Step(block, {STILL: own[STILL]}) for block, own in enumerate(contacts) if STILL in own]
+    return next(filter(None, (_in_turn(contacts, [leader]) for leader in leaders)), None)
+
+
+def _in_turn(contacts: list[dict[int, list[int]]], steps: list[Step]) -> list[Step] | None:
+    """A block may have a third contact with the driven body, from which it can then only part."""
+    known = {STILL, DRIVEN, SYMMETRY, *(step.block for step in steps)}
+    while len(steps) < len(contacts):
         before = len(steps)
-        for block in range(blocks):
-            held = {body: found for body, found in contacts[block].items() if body in known}
-            if block not in known and len(held) == 2:
+        for block, own in enumerate(contacts):
+            held = {body: found for body, found in own.items() if body in known}
+            if block not in known and (len(held) == 2 or (len(held) == 3 and DRIVEN in held)):
                 known.add(block)
                 steps.append(Step(block, held))
         if len(steps) == before:
             return None
-    # A block on a pivot has one freedom, and can only be trusted to fit if nothing rides on it.
-    return steps if not pivoted or blocks == 1 else None
+    return steps
 
 
 class Hodograph:
@@ -75,71 +86,88 @@ class Hodograph:
         sizes = [len(found) for _, found in groups]
         self._firsts = np.cumsum([0, *sizes[:-1]])
         self._group = np.repeat(np.arange(len(groups)), sizes)
-        body = model.bodies[0]
-        x_velocity, y_velocity, self._spin = body.motion or (0.0, 0.0, 0.0)
-        self._velocity = complex(x_velocity, y_velocity) - 1j * self._spin * complex(*body.centre)
+        # Each pair of a step's contacts, as two groups; and where each step's pairs begin.
+        firsts = np.cumsum([0, *(len(step.contacts) for step in steps)]).tolist()
+        pairs = [list(combinations(range(low, high), 2)) for low, high in pairwise(firsts)]
+        self._pairs = np.array([pair for own in pairs for pair in own], dtype=int).reshape(-1, 2).T
+        self._first_groups, self._first_pairs = firsts, np.cumsum([0, *map(len, pairs)]).tolist()
+        self._velocity, self._spin = 0j, 0.0
+        if model.seek == "reaction":
+            body = model.bodies[0]
+            x_velocity, y_velocity, self._spin = body.motion or (0.0, 0.0, 0.0)
+            self._velocity = complex(x_velocity, y_velocity) - 1j * self._spin * complex(*body.centre)
 
-    def solve(
-        self, starts: Vectors, ends: Vectors, friction: Array, pivots: dict[int, Vectors]
-    ) -> Field:
-        """``friction`` is each edge's angle in radians, NaN where the edge has no length."""
-        shape = (len(self._steps) + 3, starts.shape[1])
+    def still(self, count: int) -> Field:
+        """The velocities of ``count`` candidates in which only the driven body moves."""
+        shape = (len(self._steps) + 3, count)
         field = Field(np.zeros(shape, dtype=complex), np.zeros(shape))
         field.velocity[DRIVEN], field.spin[DRIVEN] = self._velocity, self._spin
-        if pivots:
-            self._turn(field, starts, ends, friction, pivots[0])
-        else:
-            self._slide(field, starts, ends, friction)
         return field
 
-    def _slide(self, field: Field, starts: Vectors, ends: Vectors, friction: Array) -> None:
+    def slide(self, starts: Vectors, ends: Vectors, friction: Array, way: int) -> Field:
+        """Blocks that translate.
+
+        ``friction`` is each edge's tan φ, NaN where the edge has no length. ``way``, 1 or −1, says
+        which way a block slides that has only one contact.
+        """
+        field = self.still(starts.shape[1])
         normals = 1j * self._sides * (ends - starts)[self._edges]
         axes = np.add.reduceat(normals, self._firsts)
         axes /= np.abs(axes)
         lean = np.angle(normals * axes.conj()[self._group])
-        half_width = np.pi / 2 - friction[self._edges]
+        half_width = np.pi / 2 - np.arctan(friction[self._edges])
         low = np.fmax.reduceat(lean - half_width, self._firsts)
         high = np.fmin.reduceat(lean + half_width, self._firsts)
         rays = axes[:, None] * np.exp(1j * np.stack([low, high], axis=1))
         # For the four pairings of rays, what turns a difference in velocity into the two slips.
-        first, second = rays[0::2, [0, 0, 1, 1]], rays[1::2, [0, 1, 0, 1]]
+        first, second = rays[self._pairs[0]][:, [0, 0, 1, 1]], rays[self._pairs[1]][:, [0, 1, 0, 1]]
         to_slips = np.stack([second, first], axis=1).conj() / (first * second.conj()).imag[:, None]
         columns = np.arange(starts.shape[1])
-        for index, (block, contacts) in enumerate(self._steps):
+        for (block, contacts), group, pair in zip(self._steps, self._first_groups, self._first_pairs, strict=False):
+            if len(contacts) == 1:
+                field.velocity[block] = rays[group, int(way > 0)]
+                continue
             apexes = [field.velocity[body] for body in contacts]
             if self._spin and DRIVEN in contacts:
                 side = list(contacts).index(DRIVEN)
                 points = np.concatenate([starts[contacts[DRIVEN]], ends[contacts[DRIVEN]]])
                 moving = field.at(DRIVEN, points)
-                pressing = (moving * axes[2 * index + side].conj()).real.argmax(axis=0)
+                pressing = (moving * axes[group + side].conj()).real.argmax(axis=0)
                 apexes[side] = moving[pressing, columns]
-            slips = ((apexes[1] - apexes[0]) * to_slips[index]).imag
-            moves = slips[0] * first[index]
-            # Every pairing that slides forward on both rays is admissible, and the final programme
-            # finds a better one if it exists. A block on the driven body takes the one that sinks
-            # most, because the least slip may send it up a crack. Others take the least slip.
-            cost = moves.imag if DRIVEN in contacts else slips[0] + slips[1]
-            choice = np.where(np.minimum(*slips) >= -ROUND_OFF, cost, np.inf).argmin(axis=0)
-            field.velocity[block] = apexes[0] + moves[choice, columns]
+            options = []
+            for index, (one, other) in enumerate(combinations(range(len(apexes)), 2), start=pair):
+                slips = ((apexes[other] - apexes[one]) * to_slips[index]).imag
+                velocities = apexes[one] + slips[0] * first[index]
+                # Every pairing that slides forward on both rays is admissible, and the programme
+                # finds a better one if it exists. A block on the driven body takes the one that
+                # sinks most, since the least slip may send it up a crack. Others slip least.
+                cost = velocities.imag if DRIVEN in contacts else slips[0] + slips[1]
+                fits = np.minimum(*slips) >= -ROUND_OFF
+                if len(apexes) == 3:
+                    third = 3 - one - other
+                    fits &= _within(velocities - apexes[third], rays[group + third])
+                options.append((velocities, np.where(fits, cost, np.inf)))
+            velocities, cost = map(np.concatenate, zip(*options, strict=True)) if options[1:] else options[0]
+            field.velocity[block] = velocities[cost.argmin(axis=0), columns]
+        return field
 
-    def _turn(
-        self, field: Field, starts: Vectors, ends: Vectors, friction: Array, pivot: Vectors
-    ) -> None:
-        """A lone block on a pivot: the spin at which it just keeps contact."""
-        bodies = np.array(list(self._steps[0].contacts))[self._group]
-        starts, ends, friction = starts[self._edges], ends[self._edges], friction[self._edges]
-        normals = 1j * self._sides * (ends - starts) / np.abs(ends - starts)
-        lowest, highest = np.full(len(pivot), -np.inf), np.full(len(pivot), np.inf)
-        for side in (1j, -1j):
-            # Each side of a cone is the half-plane jump·inward ≥ 0, which is linear in the spin.
-            inward = (normals * np.exp(side * friction)).conj()
-            for points in (starts, ends):
-                rate = (1j * (points - pivot) * inward).real
-                limit = (field.at(bodies, points) * inward).real / rate
-                slack = ROUND_OFF * np.abs(points - pivot)
-                lowest = np.maximum(lowest, np.where(rate > slack, limit, -np.inf).max(axis=0))
-                highest = np.minimum(highest, np.where(rate < -slack, limit, np.inf).min(axis=0))
-        spins = np.nan_to_num([lowest, highest], posinf=0.0, neginf=0.0)
-        spin = np.where(np.abs(spins[0]) > np.abs(spins[1]), spins[0], spins[1])
-        field.spin[0] = np.where(spin == 0, np.nan, spin)
-        field.velocity[0] = -1j * field.spin[0] * pivot
+    def turn(self, starts: Vectors, ends: Vectors, friction: Array, pivot: Vectors) -> Array:
+        """The least and the greatest spin of a lone block that keep it clear of the driven body."""
+        contact = self._steps[0].contacts[DRIVEN]
+        starts, ends, friction = starts[contact], ends[contact], friction[contact]
+        points, normals = np.array([starts, ends]), 1j * (ends - starts) / np.abs(ends - starts)
+        # Each side of a cone is the half-plane jump·inward ≥ 0, which is linear in the spin.
+        inward = np.array([normals * (1 + 1j * friction), normals * (1 - 1j * friction)]).conj()[:, None]
+        rates = (1j * (points - pivot) * inward).real
+        limits = ((self._velocity + 1j * self._spin * points) * inward).real / rates
+        slack = ROUND_OFF * np.abs(points - pivot)
+        lowest = np.where(rates > slack, limits, -np.inf).max(axis=(0, 1, 2))
+        highest = np.where(rates < -slack, limits, np.inf).min(axis=(0, 1, 2))
+        spins: Array = np.array([lowest, highest])
+        return np.where(np.isfinite(spins) & (spins != 0), spins, np.nan)
+
+
+def _within(jumps: Vectors, rays: Vectors) -> Mask:
+    """Whether jumps lie in the cone between two rays. A contact of no length allows any."""
+    outside = ((jumps * rays[0].conj()).imag < -ROUND_OFF) | ((jumps * rays[1].conj()).imag > ROUND_OFF)
+    return ~outside

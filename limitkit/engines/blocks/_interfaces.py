@@ -16,6 +16,7 @@ from limitkit.engines.blocks._tables import NONE, ModelTables, as_pairs, as_vect
 
 STILL = -1
 SYMMETRY = -2
+CRACK = 1  # the first column of strengths that holds a crack's
 
 _FEW_SEGMENTS = 60  # up to so many, testing every pair is quicker than building a tree
 

@@ -1,14 +1,14 @@
 """From what a mechanism's ``blocks`` returns to coordinates, one candidate or a batch."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import shapely
 
 from limitkit._errors import InputError, MechanismError
 from limitkit._types import Array, Vectors
+from limitkit.engines.blocks._pieces import Block, Fan, ShearingBlock, Spiral
 from limitkit.solving._parameters import Parameters
 from limitkit.solving._registry import where_it_failed
 
@@ -16,59 +16,115 @@ MAX_BLOCKS = 500
 MAX_VERTICES = 20_000
 
 
-@dataclass(frozen=True)
-class Block:
-    """A block that rotates about ``pivot``. Any other block is simply a list of points."""
+class Form(NamedTuple):
+    """What a block is, whatever its coordinates.
 
-    points: Sequence[Any]
-    pivot: Any
+    Attributes:
+        kind: A ``"plain"`` block translates, and a ``"free"`` one may rotate too.
+        sizes: The number of points in its outline, and then in each hole.
+        arc: Which point its spiral starts from, if it has one.
+        forward: Whether it slides toward that spiral's end.
+    """
+
+    kind: Literal["plain", "free", "pivoted", "spiral", "fan", "shearing"]
+    sizes: tuple[int, ...]
+    arc: int = 0
+    forward: bool = True
 
 
 class Outlines(NamedTuple):
-    """All the blocks' vertices, one row a vertex and one column a candidate."""
+    """A batch of candidates. ``vertices`` has one row a vertex, and one column a candidate.
 
+    By block there are ``pivots``, and for each spiral its sweep in radians and any given tan φ.
+    """
+
+    forms: tuple[Form, ...]
     vertices: Vectors
-    sizes: tuple[int, ...]
     pivots: dict[int, Vectors]
+    sweeps: dict[int, Array]
+    slopes: dict[int, Array]
 
-    def of_candidate(self, column: int) -> list[Vectors]:
-        """Each block's vertices in one candidate."""
-        return np.split(self.vertices[:, column], np.cumsum(self.sizes)[:-1])
+    def each(self, change: Callable[[Any], Any]) -> "Outlines":
+        """With ``change`` made to every array."""
+        tables = ({block: change(row) for block, row in table.items()} for table in self[2:])
+        return Outlines(self.forms, change(self.vertices), *tables)
 
     @property
-    def layout(self) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    def arrays(self) -> list[Any]:
+        """Every array, in one order."""
+        return [self.vertices, *(row for table in self[2:] for row in table.values())]
+
+    @property
+    def layout(self) -> object:
         """What candidates must share to stand in one batch."""
-        return self.sizes, tuple(self.pivots)
+        return self.forms, tuple(self.slopes)
 
 
 class LayoutChangedError(Exception):
     """Candidates differ in their blocks or vertices, so they cannot stand in one batch."""
 
 
-def gather(blocks: Any, count: int) -> Outlines:
-    """Check the blocks' form, and spread their coordinates over ``count`` candidates."""
+def gather(blocks: Any, count: int, origin: complex = 0j) -> Outlines:
+    """Check the blocks' form, and spread them over ``count`` candidates, less the ``origin``."""
     try:
         blocks = list(blocks)
     except TypeError:
         raise MechanismError("blocks() must return a list of blocks") from None
     if not 1 <= len(blocks) <= MAX_BLOCKS:
         raise MechanismError(f"there are {len(blocks)} blocks; there must be 1 to {MAX_BLOCKS}")
-    vertices, sizes, pivots = [], [], {}
+    forms, vertices, pivots, sweeps, slopes = [], [], {}, {}, {}
     for index, block in enumerate(blocks):
-        if isinstance(block, Block):
-            pivots[index] = _coordinates([block.pivot], count, index)[0]
-            block = block.points
-        if isinstance(block, shapely.Polygon):
-            if block.interiors:
-                raise MechanismError(f"block {index} has a hole")
-            block = block.exterior.coords[:-1]
-        vertices.append(_coordinates(block, count, index))
-        sizes.append(len(vertices[-1]))
-        if sizes[-1] < 3:
-            raise MechanismError(f"block {index} has {sizes[-1]} points; it needs three or more")
-    if sum(sizes) > MAX_VERTICES:
-        raise MechanismError(f"the blocks have {sum(sizes)} points; the limit is {MAX_VERTICES}")
-    return Outlines(np.concatenate(vertices), tuple(sizes), pivots)
+        form, rings, pivot, curve = _taken_apart(block, index)
+        vertices += [_coordinates(ring, count, index) for ring in rings]
+        if form.sizes[0] < 3 - (form.kind == "spiral"):
+            raise MechanismError(f"block {index} has {form.sizes[0]} points; it needs three or more")
+        forms.append(form)
+        if pivot is not None:
+            pivots[index] = _coordinates([pivot], count, index)[0] - origin
+        if curve:
+            given = curve.friction_angle is not None
+            pair = (curve.sweep, curve.friction_angle if given else 0.0)
+            try:
+                sweep, angle = (np.radians(np.broadcast_to(value, count)) for value in pair)
+            except (TypeError, ValueError):
+                raise MechanismError(f"block {index}'s sweep and friction angle must be numbers") from None
+            sweeps[index] = sweep
+            if given:
+                slopes[index] = np.tan(angle)
+    points = np.concatenate(vertices)
+    if len(points) > MAX_VERTICES:
+        raise MechanismError(f"the blocks have {len(points)} points; the limit is {MAX_VERTICES}")
+    return Outlines(tuple(forms), points - origin if origin else points, pivots, sweeps, slopes)
+
+
+def _taken_apart(block: Any, index: int) -> tuple[Form, list[Any], Any, Spiral | Fan | None]:
+    """A block's form, its rings of points, its pivot and its curve."""
+    if isinstance(block, Fan):
+        return Form("fan", (3,), 1, block.forward), [[block.apex, block.start, block.end]], block.apex, block
+    kind: Any = "plain"
+    pivot = None
+    if isinstance(block, Block):
+        kind, block, pivot = "free" if block.pivot is None else "pivoted", block.points, block.pivot
+    elif isinstance(block, ShearingBlock):
+        kind, block = "shearing", block.points
+    if isinstance(block, shapely.Polygon):
+        rings = [shapely.get_coordinates(ring)[:-1] for ring in (block.exterior, *block.interiors)]
+        return Form(kind, tuple(map(len, rings))), rings, pivot, None
+    try:
+        points = [block] if isinstance(block, Spiral) else list(block)
+    except TypeError:
+        raise MechanismError(f"block {index} must be a list of (x, y) points") from None
+    curved = [position for position, point in enumerate(points) if type(point) is Spiral]
+    if not curved:
+        return Form(kind, (len(points),)), [points], pivot, None
+    if curved[1:] or kind not in ("plain", "free"):
+        raise MechanismError(
+            f"block {index} rotates about its spiral's own pivot, so it can have no other pivot, "
+            "no second spiral and no shear"
+        )
+    spiral = points[curved[0]]
+    points[curved[0] : curved[0] + 1] = spiral.start, spiral.end
+    return Form("spiral", (len(points),), curved[0], spiral.forward), [points], None, spiral
 
 
 def _coordinates(points: Any, count: int, index: int) -> Vectors:
@@ -85,8 +141,10 @@ def _coordinates(points: Any, count: int, index: int) -> Vectors:
 class Generator:
     """Calls a mechanism's ``blocks``: with arrays if that works, else one candidate at a time."""
 
-    def __init__(self, blocks: Callable[..., Any], parameters: Parameters, trial: Array) -> None:
-        self._blocks, self._parameters = blocks, parameters
+    def __init__(
+        self, blocks: Callable[..., Any], parameters: Parameters, trial: Array, origin: complex
+    ) -> None:
+        self._blocks, self._parameters, self._origin = blocks, parameters, origin
         self._takes_arrays = self._agrees_on_arrays(trial)
 
     def _agrees_on_arrays(self, trial: Array) -> bool:
@@ -94,12 +152,13 @@ class Generator:
             together, alone = self._together(trial), self.one(trial[-1])
         except Exception:  # math.sin or an `if` on an array; real faults show in `one`
             return False
-        return together.layout == alone.layout and np.allclose(
-            together.vertices[:, -1], alone.vertices[:, 0], rtol=1e-8, atol=1e-12, equal_nan=True
+        return together.layout == alone.layout and all(
+            np.allclose(many[..., -1], one[..., 0], rtol=1e-8, atol=1e-12, equal_nan=True)
+            for many, one in zip(together.arrays, alone.arrays, strict=True)
         )
 
     def _together(self, points: Array) -> Outlines:
-        return gather(self._blocks(**self._parameters.values(points)), len(points))
+        return gather(self._blocks(**self._parameters.values(points)), len(points), self._origin)
 
     def one(self, point: Array) -> Outlines:
         """One candidate. Arithmetic that fails for it only makes it inadmissible."""
@@ -109,7 +168,7 @@ class Generator:
             raise MechanismError(f"blocks() raised {where_it_failed(error)}") from error
         except Exception as error:
             raise InputError(f"blocks() raised {where_it_failed(error)}") from error
-        return gather(blocks, 1)
+        return gather(blocks, 1, self._origin)
 
     def many(self, points: Array) -> Outlines | None:
         """A batch, with NaN for candidates that have no blocks; None if none has any."""
@@ -124,15 +183,10 @@ class Generator:
         if not found:
             return None
         first = next(iter(found.values()))
-        batch = Outlines(
-            np.full((len(first.vertices), len(points)), np.nan, dtype=complex),
-            first.sizes,
-            {index: np.full(len(points), np.nan, dtype=complex) for index in first.pivots},
-        )
+        batch = first.each(lambda array: np.repeat(array, len(points), axis=-1) * np.nan)
         for column, outlines in found.items():
             if outlines.layout != first.layout:
                 raise LayoutChangedError
-            batch.vertices[:, column] = outlines.vertices[:, 0]
-            for index, pivot in outlines.pivots.items():
-                batch.pivots[index][column] = pivot[0]
+            for many, one in zip(batch.arrays, outlines.arrays, strict=True):
+                many[..., column] = one[..., 0]
         return batch

@@ -13,7 +13,7 @@ import numpy as np
 from limitkit._errors import MechanismError, NoFiniteAnswerError, SolverError
 from limitkit._types import Array, Indices, Vectors
 from limitkit.engines.blocks._freedoms import FREEDOMS, Freedoms
-from limitkit.engines.blocks._interfaces import Arrangement
+from limitkit.engines.blocks._interfaces import CRACK, Arrangement
 from limitkit.engines.blocks._shapes import following
 from limitkit.engines.blocks._stations import Stations
 from limitkit.engines.blocks._ties import Tie
@@ -39,6 +39,7 @@ class Motion(NamedTuple):
         reaction: The x force, y force and moment of the soil and the loads on each body.
         forces: On each station, the shear + i·normal force; compression is positive.
         slips: At each station, the slip in each material.
+        on_cracks: Where a station strains, its slip on vertical cracks, with its sign.
     """
 
     values: Array
@@ -46,6 +47,7 @@ class Motion(NamedTuple):
     reaction: Array
     forces: Vectors
     slips: Array
+    on_cracks: Array
 
 
 class _Answer(NamedTuple):
@@ -77,6 +79,7 @@ class Programme:
             arrangement, stations
         )
         chosen = self._station, self._material
+        self._crack_ways = slips.imag * (self._material == CRACK)
         slip_cost = (strength.cohesion - strength.pore_pressure * strength.friction)[chosen]
         for station, along, across, cost in (
             (self._station, slips, strength.friction[chosen], slip_cost),
@@ -173,6 +176,7 @@ class Programme:
             reaction.reshape(-1, FREEDOMS)[:, :3],
             multipliers[:count] + 1j * multipliers[count : 2 * count],
             slips,
+            np.bincount(self._station, own * self._crack_ways, count),
         )
 
     def _size(self, live: Array) -> _Entries | None:
@@ -253,6 +257,9 @@ def _kinds_of_jump(
         ways = np.append(parallel / np.abs(parallel), likely)
         here, soil = np.full(len(ways), index), np.full(len(ways), strength.present.shape[1] - 1)
         slips.append((here, soil, ways * np.hypot(1, friction)))
+        if strength.present[index, CRACK]:
+            either_way = strength.friction[index, CRACK] + np.array([1j, -1j])
+            slips.append((here[:2], np.full(2, CRACK), either_way))
         openings += [(here, ways)] * bool(opens[index])
     station, material, units = map(np.concatenate, zip(*slips, strict=True))
     opening, stretches = map(np.concatenate, zip(*openings, strict=True))

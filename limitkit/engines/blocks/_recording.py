@@ -83,7 +83,7 @@ def _interfaces(
     """Each with the strength of the material that takes most of its slip."""
     start, end, _, left, right, *_ = arrangement.interfaces
     own = np.flatnonzero(stations.interface >= 0)
-    strength, (slip, opening) = stations.strength, stations.jump(motion.values)
+    strength, (slip, opening) = stations.strength, stations.jump(motion.values, motion.on_cracks)
 
     def total(values: Array) -> Array:
         sums = np.zeros((len(start), *values.shape[1:]))

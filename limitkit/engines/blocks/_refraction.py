@@ -7,23 +7,33 @@ from typing import Any
 import numpy as np
 
 from limitkit._types import Array
+from limitkit.builders._base import BaseProblem
 from limitkit.builders._site import Site
 
 
-def slip_line(problem: Site, start: Any, end: Any, *, forward: bool) -> list[tuple[Any, Any]]:
+def slip_line(problem: BaseProblem, start: Any, end: Any, *, forward: bool) -> list[tuple[Any, Any]]:
     """The points of a slip line from ``start`` to ``end`` that is critical in every layer.
 
     One jump in velocity must make the local friction angle with the line everywhere, so the line
     turns by the change in that angle at each boundary. A straight line would be admissible too,
-    but would pay for the largest angle along its whole length. ``forward`` says whether the body
-    on the line's left slides toward ``end``.
+    but would pay for the largest angle along its whole length.
 
-    Coordinates may be arrays. The number of points depends on the problem alone: a boundary that
-    is not crossed repeats an end.
+    Args:
+        problem: Its layers are taken as level, at their depths under x = 0. In a drawn section the
+            line is straight.
+        start: The first end, as (x, y); coordinates may be arrays.
+        end: The last end.
+        forward: Whether the body on the line's left, as one goes from ``start`` to ``end``, slides
+            toward ``end``. From a wall's heel to the ground it is True if the wall is passive.
+
+    Returns:
+        The two ends and the bends between them. Their number depends on the problem alone: a
+        boundary that is not crossed repeats an end.
     """
+    bands = problem.bands if isinstance(problem, Site) and problem.layer[1:] else ()
     changes = [
         (-lower.top, lower.layer.friction_angle)
-        for upper, lower in pairwise(problem.bands if problem.layer[1:] else ())
+        for upper, lower in pairwise(bands)
         if upper.layer.friction_angle != lower.layer.friction_angle
     ]
     if not changes:
@@ -31,7 +41,7 @@ def slip_line(problem: Site, start: Any, end: Any, *, forward: bool) -> list[tup
     x0, y0, x1, y1 = np.broadcast_arrays(*(np.asarray(c, dtype=float) for c in (*start, *end)))
     column = (-1,) + (1,) * x0.ndim
     levels = np.reshape([math.inf, *(level for level, _ in changes), -math.inf], column)
-    angles = [problem.layer[0].friction_angle, *(angle for _, angle in changes)]
+    angles = [bands[0].layer.friction_angle, *(angle for _, angle in changes)]
     turns = np.radians(angles).reshape(column) * (-1 if forward else 1)
 
     # Work from the upper end down; a line's inclination does not depend on its direction.

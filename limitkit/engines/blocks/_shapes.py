@@ -9,6 +9,7 @@ import shapely
 
 from limitkit._errors import MechanismError
 from limitkit._types import Array, Mask, Vectors
+from limitkit.engines.blocks._rims import Rim
 from limitkit.engines.blocks._tables import ModelTables, as_pairs, as_vectors
 
 _AREA_TOLERANCE = 1e-7
@@ -51,7 +52,7 @@ def as_shape(block: Any, spins: bool) -> Shape:
 
 def signed_area(ring: Vectors) -> float:
     """Positive if the ring runs anticlockwise."""
-    local = ring - ring[0]
+    local = ring - ring[:1]
     return float((local[:-1].conj() * local[1:]).imag.sum()) / 2
 
 
@@ -98,38 +99,34 @@ def following(ring: Vectors) -> Vectors:
 
 
 def _along_the_ground(tables: ModelTables, shapes: list[Shape]) -> list[Shape]:
-    """An upper edge between two points of the ground follows it, unless a block lies above."""
-    if len(tables.ground) < 3:
-        return shapes
-    points = shapely.points(as_pairs(np.concatenate([shape.outline for shape in shapes])))
-    on_ground = shapely.dwithin(tables.ground_line, points, tables.tolerance)
-    distances = np.full(len(points), np.nan)
-    distances[on_ground] = shapely.line_locate_point(tables.ground_line, points[on_ground])
-    each = np.split(distances, np.cumsum([len(shape.outline) for shape in shapes])[:-1])
-    return [
-        _with_corners(tables, shape, along, shapes)
-        for shape, along in zip(shapes, each, strict=True)
-    ]
+    """An outer edge between two points of the ground follows it, and likewise along the wall."""
+    for rim in tables.rims:
+        if len(rim.bends) > 2:
+            distances, gaps = rim.locate(np.concatenate([shape.outline for shape in shapes]))
+            distances[gaps > tables.tolerance] = np.nan
+            each = np.split(distances, np.cumsum([len(shape.outline) for shape in shapes])[:-1])
+            shapes = [
+                _with_bends(rim, shape, along, shapes, tables.tolerance)
+                for shape, along in zip(shapes, each, strict=True)
+            ]
+    return shapes
 
 
-def _with_corners(tables: ModelTables, shape: Shape, along: Array, shapes: list[Shape]) -> Shape:
-    """``along`` is how far along the ground each point lies, or NaN."""
+def _with_bends(rim: Rim, shape: Shape, along: Array, shapes: list[Shape], tolerance: float) -> Shape:
+    """``along`` is how far along the rim each point lies, or NaN."""
     outline, curved, after = shape.outline, shape.curved, np.append(along[1:], along[:1])
-    for edge in np.flatnonzero(after < along)[::-1]:
-        between = (tables.ground_distances > after[edge] + tables.tolerance) & (
-            tables.ground_distances < along[edge] - tables.tolerance
-        )
+    for edge in np.flatnonzero(after > along)[::-1]:
+        between = (rim.to_bends > along[edge] + tolerance) & (rim.to_bends < after[edge] - tolerance)
         if not between.any() or (curved is not None and curved[edge]):
             continue
         start, end = shape.outline[edge], following(shape.outline)[edge]
-        above = (start + end) / 2 - 4j * tables.tolerance * (end - start) / abs(end - start)
+        beyond = (start + end) / 2 - 4j * tolerance * (end - start) / abs(end - start)
         others = [other for other in shapes if other is not shape and len(other.outline) > 2]
-        if others and shapely.contains_xy(_polygons(others), above.real, above.imag).any():
-            continue
-        corners = tables.ground[between][::-1]
-        outline = np.insert(outline, edge + 1, corners)
+        if others and shapely.contains_xy(_polygons(others), beyond.real, beyond.imag).any():
+            continue  # it is a slip line under another block
+        outline = np.insert(outline, edge + 1, rim.bends[between])
         if curved is not None:
-            curved = np.insert(curved, edge + 1, np.zeros(len(corners), dtype=bool))
+            curved = np.insert(curved, edge + 1, np.zeros(between.sum(), dtype=bool))
     return shape if outline is shape.outline else replace(shape, outline=outline, curved=curved)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from limitkit._types import Array, Indices, Mask, Vectors
 from limitkit.engines.blocks._curves import along_arcs, spiral_step
 from limitkit.engines.blocks._freedoms import FREEDOMS, Freedoms
-from limitkit.engines.blocks._interfaces import STILL, Arrangement
+from limitkit.engines.blocks._interfaces import CRACK, STILL, Arrangement
 from limitkit.engines.blocks._strengths import Resistance, without_redundant
 from limitkit.engines.blocks._tables import NONE
 
@@ -40,17 +40,35 @@ class Stations(NamedTuple):
     strains: Mask
     strength: Resistance
 
-    def jump(self, motion: Array) -> tuple[Array, Array]:
+    def recheck(self, motion: Array, on_cracks: Array, least_slip: Array) -> tuple[Array, Array]:
+        """Each one's shortfall of dilation, and its dissipation, from the bodies' freedoms.
+
+        A strain between two of the programme's directions pays for ``least_slip``, as the forces
+        assume.
+        """
+        slip, opening = self.jump(motion, on_cracks)
+        parting = np.abs(on_cracks) * self.strength.friction[:, CRACK]
+        present = self.strength.present.copy()
+        present[self.strains, CRACK] = False
+        strength = self.strength._replace(present=present)
+        paid = np.where(self.strains, np.maximum(slip, least_slip), slip)
+        rates = strength.dissipation(paid, opening - parting) - strength.pore_pressure[:, CRACK] * parting
+        return strength.shortfall(slip, opening - parting), rates * self.length
+
+    def jump(self, motion: Array, on_cracks: Array) -> tuple[Array, Array]:
         """The slip and the opening at each, with the bodies' freedoms at these values.
 
         A strain counts as the slip and the opening that make it up: with distortion γ and dilation
-        e, the slip is (γ − e)·cos φ / (1 − sin φ), between 0 and γ·cos φ.
+        e, the slip is (γ − e)·cos φ / (1 − sin φ), between 0 and γ·cos φ. First the slip
+        ``on_cracks``, which is smeared over vertical planes, is taken out of its distortion.
         """
         slip = (self.slips * motion[self.bodies]).sum(axis=(1, 2))
         opening = (self.openings * motion[self.bodies]).sum(axis=(1, 2))
         if self.strains.any():
-            angle, distortion = np.arctan(self.strength.friction[:, -1]), np.abs(slip)
-            sheared = np.clip((distortion - opening) / (1 - np.sin(angle)), 0, distortion)
+            parting = np.abs(on_cracks) * self.strength.friction[:, CRACK]
+            angle = np.arctan(self.strength.friction[:, -1])
+            distortion = np.abs(slip - parting - 1j * on_cracks)
+            sheared = np.clip((distortion - opening + parting) / (1 - np.sin(angle)), 0, distortion)
             slip = np.where(self.strains, sheared * np.cos(angle), slip)
         return slip.real, opening
 
@@ -75,7 +93,7 @@ def stations_of(arrangement: Arrangement, freedoms: Freedoms) -> Stations:
     if freedoms.free[:, 3].any():
         parts.append(_within_blocks(arrangement, freedoms))
     whole = _Part(*map(np.concatenate, zip(*parts, strict=True)))
-    strength = arrangement.tables.strengths.at(whole.strengths, whole.point)
+    strength = arrangement.tables.strengths.at(whole.strengths, whole.point[:, None])
     slips = whole.jumps.real + 0j
     slips[:, 0, 4] += 1j * whole.twist
     return Stations(
@@ -158,6 +176,8 @@ def _within_blocks(arrangement: Arrangement, freedoms: Freedoms) -> _Part:
     jumps[:, 0, 5] = np.where(np.isnan(growth), 1j * thickness, 0)
     strengths = np.full((len(blocks), arrangement.strengths.shape[1]), NONE)
     strengths[:, -1] = regions
+    bonded = np.array([r.stratum.strength.tension for r in arrangement.tables.model.regions])[regions]
+    strengths[:, CRACK] = np.where(np.isnan(growth) & ~bonded, arrangement.tables.crack_strength[regions], NONE)
     length = total / thickness
     part = _Part(
         np.full(len(blocks), NONE),

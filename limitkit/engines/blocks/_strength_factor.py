@@ -4,7 +4,10 @@ import math
 from collections.abc import Callable
 from typing import Generic, NamedTuple, TypeVar
 
+import numpy as np
+
 from limitkit._errors import MechanismError, NoFiniteAnswerError
+from limitkit._types import Array
 
 T = TypeVar("T")
 
@@ -69,3 +72,30 @@ def least_factor(attempt: Callable[[float], Trial[T] | None], guess: float) -> t
             f"the blocks do not collapse even with the strength divided by {GREATEST_FACTOR:g}"
         )
     return collapses, best.found
+
+
+def least_factors(gain: Callable[[Array], Array], guesses: Array) -> Array:
+    """The root of ``gain`` for a whole batch, by the secant in 1/F; NaN where none is found.
+
+    The batch stops once its best candidates have settled, since a search needs no others.
+    """
+    before, earlier = np.full((2, len(guesses)), np.nan)
+    trial = 1 / guesses
+    for number in range(14):
+        gains = gain(1 / trial)
+        step = gains * (trial - before) / (earlier - gains)
+        # Strength only ever takes from the gain, and blocks that are locked need less friction.
+        rough = np.where(gains > 0, 1, -1) * trial * (0.5 if number else 0.02)
+        step = np.where(gains == 0, 0.0, np.where(step * gains > 0, step, rough))
+        moves = np.isfinite(gains)
+        step = np.where(~moves & (before < trial), (before - trial) / 2, step)
+        settled = moves & (np.abs(step) < 1e-7 * trial)
+        before, earlier = np.where(moves, trial, before), np.where(moves, gains, earlier)
+        trial = np.clip(trial + np.clip(step, -0.7 * trial, 2 * trial), 1 / GREATEST_FACTOR, 1 / LEAST_FACTOR)
+        close = moves & (np.abs(step) < 1e-3 * trial)
+        if settled.all() or (number > 5 and close.mean() > 0.5 * moves.mean()):
+            break
+        if settled.any() and (settled | (close & (trial < 0.99 * trial[settled].max()))).all():
+            break
+    too_weak = (trial >= 1 / LEAST_FACTOR) & (gains > 0)
+    return np.where(close | too_weak, 1 / trial, np.nan)

@@ -33,7 +33,7 @@ class Resistance(NamedTuple):
     reducible: Mask
     least_friction: Array
 
-    def reduced(self, factor: float) -> "Resistance":
+    def reduced(self, factor: float | Array) -> "Resistance":
         """As `Model.at` leaves them at this strength factor."""
         divisor = np.where(self.reducible, factor, 1.0)
         friction = np.maximum(self.friction / divisor, self.least_friction)
@@ -46,6 +46,14 @@ class Resistance(NamedTuple):
             attraction = np.where(self.friction > 0, self.cohesion / self.friction, np.inf)
         stress: Array = self.pore_pressure - np.where(self.tension, attraction, 0.0)
         return np.where(self.present, stress, -np.inf)
+
+    def separately(self, slip: Array, opening: Array) -> Array:
+        """What an admissible jump dissipates in each material alone, for each unit of length."""
+        spare = np.maximum(opening - self.friction * slip, 0.0)
+        bonded = self.tension & (self.friction > 0)
+        rate = slip + bonded * spare / np.where(bonded, self.friction, 1.0)
+        work: Array = self.cohesion * rate - self.pore_pressure * opening
+        return work
 
     def shortfall(self, slip: Array, opening: Array) -> Array:
         """By how much each jump breaks the flow rule, opening ≥ |slip|·tan φ."""
@@ -89,13 +97,14 @@ class StrengthTable:
         self.friction = np.array([strength.friction for strength in (*soils, *soils, *contacts)])
         self.is_crack = np.repeat([False, True, False], [len(soils), len(cracks), len(contacts)])
         self.reducible = np.array([strength.reducible for strength in rows])
+        self.uniform = all(strength.uniform for strength in rows)
         self._tension = np.array([strength.tension for strength in rows])
         self._cohesion = np.array([(row.cohesion, *row.cohesion_gradient) for row in rows]).T
         self._pore_pressure = np.array([strength.pore_pressure for strength in rows]).T
 
     def at(self, choices: Indices, points: Vectors) -> Resistance:
-        """The strengths numbered ``choices``, negative for none, at each of ``points``."""
-        x, y = points.real[..., None], points.imag[..., None]
+        """The strengths numbered ``choices``, negative for none, at ``points`` of a like shape."""
+        x, y = points.real, points.imag
         cohesion, pore_pressure = (
             constant + along_x * x + along_y * y
             for constant, along_x, along_y in (

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from limitkit._types import Array, Indices, Vectors
+from limitkit.engines.blocks._rims import Rim, rims_of
 from limitkit.engines.blocks._strengths import StrengthTable
 from limitkit.model import Model, Strength
 
@@ -48,6 +49,7 @@ class ModelTables:
         self.model = model
         self.origin = complex(*model.origin)
         self.tolerance = TOLERANCE * model.length + 2e-15 * abs(self.origin)
+        self.snug_tolerance = TOLERANCE / 100 * model.length + 2e-15 * abs(self.origin)
         self.starts = as_vectors([boundary.start for boundary in model.boundaries])
         self.ends = as_vectors([boundary.end for boundary in model.boundaries])
         regions = model.regions
@@ -71,14 +73,32 @@ class ModelTables:
         self.boundary_strength = np.array(
             [2 * count + index if own else NONE for index, own in enumerate(interfaces)]
         )
-        self.ground = as_vectors(model.surface)
-        self.ground_line = shapely.LineString(model.surface)
-        self.ground_distances = np.append(0.0, np.cumsum(np.abs(np.diff(self.ground))))
+
+    @cached_property
+    def rims(self) -> list[Rim]:
+        """The runs of the outline that a block's edge may follow."""
+        aside = (self.starts + self.ends) / 2 - 4j * self.tolerance * self.directions
+        slit = shapely.intersects_xy(self.soil, aside.real, aside.imag)
+        return rims_of(self.model, self.starts, self.ends, slit, self.tolerance)
+
+    @cached_property
+    def directions(self) -> Vectors:
+        """The unit vector along each boundary."""
+        chords = self.ends - self.starts
+        return chords / np.abs(chords)
 
     @cached_property
     def soil(self) -> Any:
         """The soil with a margin of round-off, prepared for quick tests."""
-        soil = self.model.soil.buffer(self.tolerance, join_style="mitre")
+        return self._widened(self.tolerance)
+
+    @cached_property
+    def snug_soil(self) -> Any:
+        """The same with the direct route's smaller margin."""
+        return self._widened(self.snug_tolerance)
+
+    def _widened(self, margin: float) -> Any:
+        soil = self.model.soil.buffer(margin, join_style="mitre")
         shapely.prepare(soil)
         return soil
 

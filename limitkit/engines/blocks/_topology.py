@@ -1,10 +1,12 @@
 """Which edge of a family's blocks touches what, found once from sample candidates.
 
-A relation counts as part of the family if it holds in every sample. `Topology.holds` tells, for
-any later candidate, whether it still does.
+A relation counts as part of the family if it holds in every sample. Directions and orders come
+from the first sample alone, which the general route has accepted: in the others, blocks may well be
+inside out. `Topology.holds` tells, for any later candidate, whether the relations still hold.
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,10 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from limitkit._types import Indices, Mask, Vectors
-from limitkit.engines.blocks._outlines import Outlines
-from limitkit.model import Model
-
-TOLERANCE = 1e-10  # of the model's length
+from limitkit.engines.blocks._rims import Rim
+from limitkit.engines.blocks._shapes import signed_area
+from limitkit.engines.blocks._tables import ModelTables
 
 # Bodies other than blocks, numbered to index the last rows of a table of velocities.
 STILL, DRIVEN, SYMMETRY, AIR = -1, -2, -3, -4
@@ -32,43 +33,34 @@ class Edge(NamedTuple):
 
 @dataclass(frozen=True)
 class Topology:
-    """Nodes are rows of the vertices, followed by the two ends of the driven contact.
+    """Nodes are rows of the vertices.
 
-    ``rings`` are the blocks and ``outline`` their union, all anticlockwise. ``same`` gives the
-    node that each row repeats, and ``on_line`` has rows (node, start, end) that are collinear.
+    Attributes:
+        tolerance: Lengths below this are round-off.
+        edges: Those that run through the soil.
+        spans: For each rim, the edges that follow it.
+        rings: The blocks, anticlockwise.
+        outline: Their union, anticlockwise.
+        same: The node that each row repeats.
+        on_line: Rows of (node, start, end) that are collinear.
     """
 
-    model: Model
-    ends: Vectors
+    tolerance: float
     edges: list[Edge]
+    spans: dict[Rim, list[Edge]]
     rings: list[list[int]]
     outline: list[int]
     same: Indices
     on_line: Indices
-    on_ground: Indices
-
-    def nodes(self, outlines: Outlines) -> Vectors:
-        """The coordinates of all nodes."""
-        return _with_ends(outlines.vertices, self.ends)
 
     def holds(self, nodes: Vectors) -> Mask:
-        """Which candidates keep every relation. Those with NaN count as keeping them."""
+        """Which candidates keep their nodes together and in line. Those with NaN count."""
         error = np.abs(nodes - nodes[self.same]).max(axis=0)
         if len(self.on_line):
             offsets = _in_frame(*nodes[self.on_line.T]).imag
             error = np.fmax(error, np.abs(offsets).max(axis=0))
-        if len(self.on_ground):
-            points = nodes[self.on_ground]
-            heights = points.imag - self.model.surface_level(points.real)
-            error = np.fmax(error, np.abs(heights).max(axis=0))
-        kept: Mask = ~(error > TOLERANCE * self.model.length)
+        kept: Mask = ~(error > self.tolerance)
         return kept
-
-
-def _with_ends(vertices: Vectors, ends: Vectors) -> Vectors:
-    nodes = np.empty((len(vertices) + 2, vertices.shape[1]), dtype=complex)
-    nodes[:-2], nodes[-2:] = vertices, ends[:, None]
-    return nodes
 
 
 def _in_frame(points: Vectors, start: Vectors, end: Vectors) -> Vectors:
@@ -78,59 +70,40 @@ def _in_frame(points: Vectors, start: Vectors, end: Vectors) -> Vectors:
     return local
 
 
-def compile_topology(model: Model, samples: Outlines) -> Topology | None:
-    """The topology that all ``samples`` share; None unless the blocks form one simple patch."""
-    tolerance = TOLERANCE * model.length
-    contact = [boundary for boundary in model.boundaries if boundary.body == 0]
-    ends = np.array([complex(*contact[0].start), complex(*contact[-1].end)])
-    nodes = _with_ends(samples.vertices, ends)
+def compile_topology(tables: ModelTables, nodes: Vectors, sizes: Sequence[int]) -> Topology | None:
+    """What the samples in the columns of ``nodes`` share; None unless they are one simple patch."""
+    tolerance = tables.snug_tolerance
     nodes = nodes[:, np.isfinite(nodes).all(axis=0)]
-    if not nodes.size:
-        return None
     same = _merge(nodes, tolerance)
-    first, last = same[-2:].tolist()
-    rings = _rings(nodes, same, samples.sizes)
+    rings = _rings(nodes[:, 0], same, sizes)
     if min(map(len, rings)) < 3:
         return None
-    rings, on_line = _split_at_junctions(nodes, rings, {first, last}, tolerance)
+    rings, on_line = _split_at_junctions(nodes, rings, tolerance)
     owners = {pair: block for block, ring in enumerate(rings) for pair in _pairs(ring)}
     outer = [pair for pair in owners if pair[::-1] not in owners]
     outline = _single_ring(outer)
     if outline is None or len(owners) < sum(map(len, rings)):
         return None
-
-    local = _in_frame(nodes, nodes[first], nodes[last])
-    span, along = abs(ends[1] - ends[0]), np.median(local.real, axis=1)
-    driven = (np.abs(local.imag) < tolerance).all(axis=1)
-    driven &= (along > -tolerance) & (along < span + tolerance)
-    ground = (np.abs(nodes.imag - model.surface_level(nodes.real)) < tolerance).all(axis=1)
-    mirrors = [boundary.start[0] for boundary in model.boundaries if boundary.kind == "symmetry"]
-    mirrored = np.abs(nodes.real - (mirrors[0] if mirrors else np.inf)).max(axis=1) < tolerance
-
     edges = [
         Edge(start, end, block, owners[end, start])
         for (start, end), block in owners.items()
         if owners.get((end, start), -1) > block
     ]
-    for start, end in outer:
-        if driven[start] and driven[end]:
-            beyond = DRIVEN
-        elif mirrored[start] and mirrored[end]:
-            beyond = SYMMETRY
-        elif ground[start] and ground[end] and np.median((nodes[start] - nodes[end]).real) > 0:
-            beyond = AIR
-        else:
-            beyond = STILL
-        edges.append(Edge(start, end, owners[start, end], beyond))
-    touched = sorted((e for e in edges if e.right == DRIVEN), key=lambda edge: along[edge.start])
-    stops = [first, *(node for edge in touched for node in edge[:2]), last]
-    gaps = zip(stops[::2], stops[1::2], strict=True)
-    edges += [Edge(start, end, STILL, DRIVEN) for start, end in gaps if start != end]
-    on_line += [(node, first, last) for node in set(stops) - {first, last}]
-    on_ground = sorted({node for edge in edges if edge.right == AIR for node in edge[:2]})
-    return Topology(
-        model, ends, edges, rings, outline, same, np.array(on_line), np.array(on_ground)
-    )
+    spans: dict[Rim, list[Edge]] = defaultdict(list)
+    beyond = {"ground": AIR, "driven": DRIVEN, "symmetry": SYMMETRY}
+    ends = nodes[np.array(outer).T]
+    through_soil, stray = np.ones(len(outer), dtype=bool), np.zeros(len(outer), dtype=bool)
+    for rim in tables.rims:
+        along, gaps = rim.locate(ends)
+        follows = (gaps < tables.tolerance).all(axis=(0, 2)) & (along[1, :, 0] >= along[0, :, 0])
+        for index in np.flatnonzero(follows & through_soil):
+            spans[rim].append(Edge(*outer[index], owners[outer[index]], beyond[rim.kind]))
+        through_soil &= ~follows
+        stray |= (rim.locate(ends.mean(axis=0))[1] < tolerance).all(axis=1)
+    if (stray & through_soil & (np.abs(ends[1] - ends[0])[:, 0] > tables.tolerance)).any():
+        return None  # an edge runs on from one rim to another
+    edges += [Edge(*outer[i], owners[outer[i]], STILL) for i in np.flatnonzero(through_soil)]
+    return Topology(tolerance, edges, dict(spans), rings, outline, same, np.array(on_line))
 
 
 def _pairs(ring: list[int]) -> list[tuple[int, int]]:
@@ -148,38 +121,24 @@ def _merge(nodes: Vectors, tolerance: float) -> Indices:
     return same
 
 
-def _rings(nodes: Vectors, same: Indices, sizes: tuple[int, ...]) -> list[list[int]]:
-    """Each block's distinct nodes, anticlockwise.
-
-    A thin block is inside out in many samples, so it takes its direction from a neighbour.
-    """
-    rings, areas = [], []
+def _rings(points: Vectors, same: Indices, sizes: Sequence[int]) -> list[list[int]]:
+    """Each block's distinct nodes, anticlockwise."""
+    rings = []
     for low, high in pairwise([0, *np.cumsum(sizes).tolist()]):
-        ring = same[low:high].tolist()
+        ring = same[low:high].tolist()[:: 1 if signed_area(points[low:high]) > 0 else -1]
         rings.append([node for node, after in _pairs(ring) if node != after] or ring[:1])
-        areas.append(np.median((nodes[ring].conj() * nodes[ring[1:] + ring[:1]]).imag.sum(axis=0)))
-    waiting = sorted(range(len(rings)), key=lambda block: -abs(areas[block]))
-    directed: set[tuple[int, int]] = set()
-    touched: set[tuple[int, int]] = set()
-    while waiting:
-        beside = (block for block in waiting if not touched.isdisjoint(_pairs(rings[block])))
-        block = next(beside, waiting[0])
-        waiting.remove(block)
-        pairs = _pairs(rings[block])
-        if areas[block] < 0 if touched.isdisjoint(pairs) else not directed.isdisjoint(pairs):
-            rings[block].reverse()
-        directed.update(_pairs(rings[block]))
-        touched.update(pairs, (pair[::-1] for pair in pairs))
     return rings
 
 
 def _split_at_junctions(
-    nodes: Vectors, rings: list[list[int]], fixed: set[int], tolerance: float
+    nodes: Vectors, rings: list[list[int]], tolerance: float
 ) -> tuple[list[list[int]], list[tuple[int, int, int]]]:
-    """Put into each unmatched edge the nodes that lie along it."""
+    """Put into each unmatched edge the nodes of other blocks that lie along it."""
+    if len(rings) == 1:
+        return rings, []
     pairs = {pair for ring in rings for pair in _pairs(ring)}
     loose = np.array(sorted(pair for pair in pairs if pair[::-1] not in pairs)).reshape(-1, 2)
-    others = np.array(sorted(fixed.union(loose.ravel().tolist())))
+    others = np.unique(loose)
     # The first sample rules out nearly every pairing cheaply.
     offsets = _in_frame(nodes[others, :1].T, nodes[loose[:, 0], :1], nodes[loose[:, 1], :1]).imag
     edge, other = np.nonzero(
@@ -189,11 +148,11 @@ def _split_at_junctions(
     point, start, end = nodes[triples.T]
     local = _in_frame(point, start, end)
     within = (local.real > tolerance) & (local.real < np.abs(end - start) - tolerance)
-    lies = (np.abs(local.imag) < tolerance).all(axis=1) & (within.mean(axis=1) >= 0.5)
+    lies = (np.abs(local.imag) < tolerance).all(axis=1) & within[:, 0]
     inner = defaultdict(list)
     on_line = [(n, a, b) for n, a, b in triples[lies].tolist()]
     for (node, a, b), along in zip(on_line, local.real[lies], strict=True):
-        inner[a, b].append((np.median(along), node))
+        inner[a, b].append((along[0], node))
     split = [
         [node for a, b in _pairs(ring) for node in (a, *(n for _, n in sorted(inner[a, b])))]
         for ring in rings
