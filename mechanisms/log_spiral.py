@@ -5,9 +5,9 @@ from itertools import product
 from typing import Any, ClassVar
 
 import numpy as np
+from limitkit.mechanisms.ranges import foot_and_crack, reach_ranges, why_not_driven
 
 import limitkit as lk
-from limitkit.mechanisms.ranges import foot_and_crack, reach_ranges, why_not_driven
 
 _PLANE = 1e-3  # the sweep, in degrees, that stands for a plane
 
@@ -22,7 +22,9 @@ class WallSpiral(lk.BlockMechanism):
     def parameters(self, problem: lk.Problem) -> dict[str, lk.Range]:
         return {"reach": self.reach, "sweep": self.sweep, **foot_and_crack(problem)}
 
-    def blocks(self, problem: lk.Problem, reach: Any, sweep: Any, depth: Any = None, crack: Any = 0.0) -> list[Any]:
+    def blocks(
+        self, problem: lk.Problem, reach: Any, sweep: Any, depth: Any = None, crack: Any = 0.0
+    ) -> list[Any]:
         foot = problem.wall.heel if depth is None else problem.wall.at(depth)
         x, y = problem.ground.at(reach)
         base = lk.Spiral(foot, (x, y - crack), sweep, forward=problem.state == "passive")
@@ -56,6 +58,12 @@ class LogSpiral(lk.BlockFamily):
     def declines(self, problem: lk.Problem) -> str | None:
         """A whole wall."""
         return why_not_driven(problem)
+
+    def improve_on(self, problem: lk.Problem, value: float) -> lk.Result | None:
+        """Behind a wall that translates, or rotates about its base, other families do better."""
+        return (
+            super().improve_on(problem, value) if problem.wall.movement == "rotation-top" else None
+        )
 
     def variants(self, problem: lk.Problem) -> list[lk.BlockMechanism]:
         """Spirals curved either way, for each stretch of ground between the loads' edges."""

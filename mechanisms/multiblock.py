@@ -5,12 +5,17 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Annotated, Any
 
+from limitkit.mechanisms.ranges import (
+    FURTHEST,
+    foot_and_crack,
+    is_one_sand,
+    reach_ranges,
+    why_not_translating,
+)
+from limitkit.mechanisms.wedge import nested_wedges
 from pydantic import Field
 
 import limitkit as lk
-
-from limitkit.mechanisms.ranges import FURTHEST, foot_and_crack, is_one_sand, reach_ranges, why_not_translating
-from limitkit.mechanisms.wedge import nested_wedges
 
 _SLIVER = 1e-5  # of the height: the best last block under a line load may have no width at all
 
@@ -64,7 +69,9 @@ class AboutALoad(AboutTheTop):
             ends = {name: limit.high for name, limit in self.end_parameters(problem).items()}
             ends |= {"reach": stretch * self.reach.low, "depth": depth * height}
             x, y = problem.ground.at(self.edge + ends["reach"] / 2)
-            starts.append(self.through(problem, ends, [complex(x - lean * sunk * height, y - sunk * height)]))
+            starts.append(
+                self.through(problem, ends, [(x - lean * sunk * height, y - sunk * height)])
+            )
         return starts
 
 
@@ -74,8 +81,8 @@ class Multiblock(lk.BlockFamily):
     Farzaneh, Askari & Fatemi, "Active earth pressure induced by strip loads on a backfill". Block
     0 touches the wall down to the heel or to a point above it, and the last block carries the
     load. The fan about the wall's top is the classical one, and serves the passive state too. In
-    cracked soil another lies about the foot of the crack, and where the wall's friction changes
-    with depth, nested wedges are tried as well.
+    cracked soil behind a rough wall another lies about the foot of the crack. Where the wall's
+    friction changes with depth, nested wedges are tried as well.
 
     In uniform dry soil under one load the result gives the paper's factors in
     P = F·γH² + G·qH − R·cH, where P is the resultant less the wall's adhesion and q is the load's
@@ -95,14 +102,17 @@ class Multiblock(lk.BlockFamily):
         fans = [*(AboutTheTop(reach, 1, most) for reach in reaches), *nested_wedges(problem, most)]
         if problem.state == "passive" or most == 1:
             return fans
-        if 0 < problem.crack_depth < height:
+        rough = problem.wall.adhesion or any(map(problem.wall_friction_angle, problem.layer))
+        if rough and 0 < problem.crack_depth < height:
             fans += [AboutTheCrack(reach, 2, most) for reach in reaches]
         spans = {(strip.distance, strip.far_edge) for strip in problem.strips}
         spans |= {(load.distance, load.distance) for load in problem.load if load.type != "strip"}
         for near, far in sorted(spans):
             if near > 0 and far < FURTHEST * height / 2:
                 least = max(far - near, _SLIVER * height)
-                reach = lk.Range(least, least + 10 * height, "low" if far > near else "neither", True)
+                reach = lk.Range(
+                    least, least + 10 * height, "low" if far > near else "neither", True
+                )
                 fans.append(AboutALoad(near, reach, most))
         return fans
 

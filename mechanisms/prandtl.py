@@ -10,7 +10,7 @@ import limitkit as lk
 
 
 class ShearFan(lk.BlockMechanism[lk.FootingProblem]):
-    """Prandtl's own: a wedge, a radial shear zone and a passive wedge. It is exact without weight."""
+    """Prandtl's own: a wedge, a radial shear zone and a passive wedge.."""
 
     def parameters(self, problem: lk.FootingProblem) -> dict[str, lk.Range]:
         return {}
@@ -52,8 +52,9 @@ class RigidFan(lk.FanMechanism[lk.FootingProblem]):
 class Prandtl(lk.BlockFamily[lk.FootingProblem]):
     """A wedge under a strip footing, and a fan about its edge: of rigid blocks, or of radial shear.
 
-    The shear fan gives Prandtl's 2 + π and Reissner's Nq exactly. For the soil's own weight both
-    stay well above the true Nγ, the more so under a smooth footing.
+    In one clay, or one weightless soil, the shear fan gives Prandtl's 2 + π and Reissner's Nq
+    exactly. For the soil's own weight rigid blocks stay well above the true Nγ, the more so under a
+    smooth footing.
     """
 
     sketch: ClassVar[dict[str, Any]] = {"blocks": 3}
@@ -62,6 +63,14 @@ class Prandtl(lk.BlockFamily[lk.FootingProblem]):
         blocks: Annotated[int, Field(ge=2, le=100, description="most blocks on each side")] = 16
 
     def variants(self, problem: lk.FootingProblem) -> list[lk.BlockMechanism[lk.FootingProblem]]:
-        """The rigid fan, grown from a single block beside the wedge; and the shear fan."""
-        rigid = RigidFan(1, self.options.blocks - 1)
-        return [rigid, ShearFan()] if self.options.blocks > 2 else [rigid]
+        """The shear fan where it is exact, unless ``blocks`` is given; else the rigid one."""
+        soil, *others = problem.layer
+        weight_counts = soil.unit_weight and soil.friction_angle
+        if (
+            others
+            or weight_counts
+            or soil.cohesion_gradient
+            or "blocks" in self.options.model_fields_set
+        ):
+            return [RigidFan(1, self.options.blocks - 1)]
+        return [ShearFan()]

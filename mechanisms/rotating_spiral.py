@@ -38,23 +38,31 @@ class SlopeSpiral(lk.BlockMechanism[Any]):
             ranges["crack"] = lk.Range(0.0, self.deepest_crack, "both")
         return ranges
 
-    def blocks(self, problem: AnySection, span: Any, sweep: Any, toe: Any = None, crack: Any = 0.0) -> list[Any]:
+    def blocks(
+        self, problem: AnySection, span: Any, sweep: Any, toe: Any = None, crack: Any = 0.0
+    ) -> list[Any]:
         toe = self.distances[self.corner] if toe is None else toe
         foot, head = (np.interp(along, self.distances, self.ground) for along in (toe, toe + span))
         slip = lk.Spiral((head.real, head.imag - crack), (foot.real, foot.imag), sweep)
         return [[(head.real, head.imag), slip]]
 
     def starts(self, problem: AnySection) -> list[dict[str, float]]:
-        """Uncracked spirals between points at and beside the corners of the ground and its loads."""
+        """Uncracked spirals between points near the corners of the ground and its loads."""
         model, names = problem.model(), self.parameters(problem)
-        edges = [b.start[0] + model.origin[0] for b in model.boundaries if b.kind in ("free", "contact")]
+        edges = [
+            b.start[0] + model.origin[0] for b in model.boundaries if b.kind in ("free", "contact")
+        ]
         order = np.argsort(self.ground.real, kind="stable")
-        places = np.unique([*self.distances, *np.interp(edges, self.ground.real[order], self.distances[order])])
+        places = np.unique(
+            [*self.distances, *np.interp(edges, self.ground.real[order], self.distances[order])]
+        )
         places = places[np.linspace(0, len(places) - 1, min(len(places), 10), dtype=int)]
         places = np.add.outer(places, self.size * np.array([-0.3, 0, 0.3])).ravel()
         toes = places if self.corner is None else [self.distances[self.corner]]
         grid = product(toes, places, (5, 50, 110))
-        starts = ({"span": b - a, "sweep": sweep, "toe": a, "crack": 0.0} for a, b, sweep in grid if b > a)
+        starts = (
+            {"span": b - a, "sweep": sweep, "toe": a, "crack": 0.0} for a, b, sweep in grid if b > a
+        )
         return [{name: start[name] for name in names} for start in starts]
 
 
@@ -80,7 +88,9 @@ class RotatingSpiral(lk.BlockFamily[AnySection]):
         ground = np.array([complex(*point) for point in model.surface]) + complex(*model.origin)
         cracks = any(s.strength.cohesive and not s.strength.tension for s in model.strata)
         pushed = model.seek == "acceleration" or any(s.body_force[0] for s in model.strata)
-        loaded = model.bodies or model.point_loads or model.tractions.any() or model.live.tractions.any()
+        loaded = (
+            model.bodies or model.point_loads or model.tractions.any() or model.live.tractions.any()
+        )
         variants: list[lk.BlockMechanism[Any]] = []
         for way, corners in ((1, ground), (-1, ground[::-1])):
             chords = np.diff(corners)
@@ -88,5 +98,8 @@ class RotatingSpiral(lk.BlockFamily[AnySection]):
                 continue
             toes = way * np.angle(chords[1:] / chords[:-1]) * np.maximum(chords[1:].imag, 0)
             sharpest = [int(i) + 1 for i in np.argsort(-toes)[:2] if toes[i] > 0]
-            variants += [SlopeSpiral(corners, model.length, cracks * model.length / 2, corner) for corner in (*sharpest, None)]
+            variants += [
+                SlopeSpiral(corners, model.length, cracks * model.length / 2, corner)
+                for corner in (*sharpest, None)
+            ]
         return variants

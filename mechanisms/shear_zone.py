@@ -5,11 +5,17 @@ from itertools import pairwise
 from typing import Annotated, Any
 
 import numpy as np
+from limitkit.mechanisms.multiblock import Multiblock
+from limitkit.mechanisms.ranges import (
+    FURTHEST,
+    NEAREST,
+    foot_and_crack,
+    is_one_sand,
+    why_not_driven,
+)
 from pydantic import Field
 
 import limitkit as lk
-from limitkit.mechanisms.multiblock import Multiblock
-from limitkit.mechanisms.ranges import FURTHEST, NEAREST, foot_and_crack, is_one_sand, why_not_driven
 
 
 @dataclass
@@ -66,7 +72,9 @@ class ShearZone(lk.BlockMechanism):
         reach = lk.Range(NEAREST * height, FURTHEST * height, logarithmic=True)
         return {"reach": reach, **foot_and_crack(problem)}
 
-    def blocks(self, problem: lk.Problem, reach: Any, depth: Any = None, crack: Any = 0.0) -> list[Any]:
+    def blocks(
+        self, problem: lk.Problem, reach: Any, depth: Any = None, crack: Any = 0.0
+    ) -> list[Any]:
         """The slabs from the lowest up, each with its own crack."""
         wall, count = problem.wall, self.options.slabs
         depth = wall.height if depth is None else depth

@@ -5,8 +5,14 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, ClassVar
 
+from limitkit.mechanisms.ranges import (
+    foot_and_crack,
+    is_one_sand,
+    reach_ranges,
+    why_not_translating,
+)
+
 import limitkit as lk
-from limitkit.mechanisms.ranges import foot_and_crack, is_one_sand, reach_ranges, why_not_translating
 
 
 @dataclass
@@ -19,7 +25,9 @@ class OneWedge(lk.BlockMechanism):
         from_heel = is_one_sand(problem) and problem.wall.movement == "translation"
         return {"reach": self.reach, **foot_and_crack(problem, above_heel=not from_heel)}
 
-    def blocks(self, problem: lk.Problem, reach: Any, depth: Any = None, crack: Any = 0.0) -> list[Any]:
+    def blocks(
+        self, problem: lk.Problem, reach: Any, depth: Any = None, crack: Any = 0.0
+    ) -> list[Any]:
         foot = problem.wall.heel if depth is None else problem.wall.at(depth)
         x, y = problem.ground.at(reach)
         base = lk.slip_line(problem, foot, (x, y - crack), forward=problem.state == "passive")
@@ -47,15 +55,20 @@ class NestedWedges(lk.BlockMechanism):
         for (depth, outward), share in zip(feet, (1.0, *shares.values()), strict=True):
             x, y = problem.ground.at(reach := reach * share)
             tip = x, y - crack * (depth > problem.crack_depth)
-            lines.append([*lk.slip_line(problem, problem.wall.at(depth), tip, forward=outward), (x, y)])
+            lines.append(
+                [*lk.slip_line(problem, problem.wall.at(depth), tip, forward=outward), (x, y)]
+            )
         return [(*base, *reversed(top)) for base, top in pairwise([*lines, [problem.wall.top]])]
 
 
 def nested_wedges(problem: lk.Problem, most: int = 5) -> list[lk.BlockMechanism]:
-    """With up to ``most`` blocks, broken where the wall's friction changes most; none if nowhere."""
+    """With up to ``most`` blocks, broken where the wall's friction changes most, if it does."""
     bands = problem.bands_to(problem.wall.height)
     angles = [problem.wall_friction_angle(band.layer) for band in bands]
-    changes = [(above - below, band.top) for (above, below), band in zip(pairwise(angles), bands[1:], strict=True)]
+    changes = [
+        (above - below, band.top)
+        for (above, below), band in zip(pairwise(angles), bands[1:], strict=True)
+    ]
     greatest = sorted(changes, key=lambda change: -abs(change[0]))[: most - 1]
     breaks = sorted(((depth, change > 0) for change, depth in greatest if change), reverse=True)
     return [NestedWedges(reach, breaks) for reach in reach_ranges(problem)] if breaks else []

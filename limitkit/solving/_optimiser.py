@@ -75,25 +75,30 @@ def maximise(
     seed: int = 0,
     iterations: int = 200,
     costly: bool = False,
+    to_beat: float = -np.inf,
 ) -> Optimum:
     """The greatest value of ``objective`` in the unit cube, never below that of any start.
 
     Without ``explore`` only the best of ``starts`` is improved, which suits a family that refines
     a coarser optimum. ``iterations`` limits each gradient polish. A ``costly`` objective, which
-    gains nothing from batches, is asked for fewer points. Once the time limit has passed, the best
-    point so far is returned.
+    gains nothing from batches, is asked for fewer points. If a first polish stays below
+    ``to_beat`` the search ends there. Once the time limit has passed, the best point so far is
+    returned.
     """
     track, converged = _Tracker(objective, dimension, costly), False
     with suppress(_OutOfTimeError):
-        converged = _search(track, starts, explore, np.random.default_rng(seed), iterations)
+        random = np.random.default_rng(seed)
+        converged = _search(track, starts, explore, random, iterations, to_beat)
     return Optimum(track.point, track.value, track.evaluations, converged)
 
 
 def best_sample(
     objective: Objective, dimension: int, starts: Sequence[Array], seed: int, costly: bool
 ) -> float:
-    """The greatest value among ``starts`` and a small sample, which shows if a search is worth it."""
-    sample = _hypercube(np.random.default_rng(seed), (4 if costly else 48) * dimension or 1, dimension)
+    """The greatest value among ``starts`` and a small sample, to rank searches by."""
+    sample = _hypercube(
+        np.random.default_rng(seed), (4 if costly else 48) * dimension or 1, dimension
+    )
     return float(_Tracker(objective, dimension, costly)(np.vstack([*starts, sample])).max())
 
 
@@ -104,18 +109,33 @@ def _hypercube(random: np.random.Generator, count: int, dimension: int) -> Array
 
 
 def _search(
-    track: _Tracker, starts: Sequence[Array], explore: bool, random: np.random.Generator, iterations: int
+    track: _Tracker,
+    starts: Sequence[Array],
+    explore: bool,
+    random: np.random.Generator,
+    iterations: int,
+    to_beat: float,
 ) -> bool:
     """Every stage in turn. Returns whether the last found nothing more."""
     dimension = len(track.point)
     if dimension == 0:
         track(np.empty((1, 0)))
         return True
-    given = np.reshape(starts, (-1, dimension))
-    values = track(given) if len(given) else np.empty(0)
-    rivals = _explore(track, given, values, random) if explore else []
+    points = np.reshape(starts, (-1, dimension))
+    values = track(points) if len(points) else np.empty(0)
+    rivals = [track.point] if explore and track.value > -np.inf else []
+    if explore:
+        points, values = _sampled(track, points, values, random)
     if track.value == -np.inf:
         return False
+    if to_beat > -np.inf:
+        _polish(track, track.point, min(iterations, _RIVAL_ITERATIONS + dimension))
+        if track.value < to_beat + _GAIN * track.scale:
+            return False
+    if explore:
+        rivals += _hilltops(points, values)[: 2 if track.costly else 3]
+        _evolve(track, points, random)
+        rivals = [rival for rival in rivals if np.abs(rival - track.point).max() > 0.05]
     _polish(track, track.point, iterations)
     for rival in rivals:
         before = track.value
@@ -125,41 +145,42 @@ def _search(
     return _settle(track, random, iterations)
 
 
-def _explore(
+def _sampled(
     track: _Tracker, points: Array, values: Array, random: np.random.Generator
-) -> list[Array]:
-    """Search the whole cube. Returns the tops of other hills, which a polish may raise."""
+) -> tuple[Array, Array]:
+    """These points and a sample of the whole cube, best first, with their values."""
     dimension = len(track.point)
     count = min(16 * dimension, 128) if track.costly else min(96 * dimension, 1024)
-    guess = [track.point] if track.value > -np.inf else []
     for _ in range(8):  # more rounds only while admissible candidates are scarce
         sample = _hypercube(random, count, dimension)
         points, values = np.vstack([points, sample]), np.append(values, track(sample))
         if np.isfinite(values).sum() >= 4 * dimension or seconds_left() <= 0:
             break
-    if track.value == -np.inf:
-        return []
     order = np.argsort(-values, kind="stable")
-    rivals = guess + _hilltops(points[order], values[order])[: 2 if track.costly else 3]
-    if dimension > 1:
-        scale = track.scale
+    return points[order], values[order]
 
-        def loss(columns: Any, /) -> Any:
-            return np.minimum(-track(columns.T) / scale, _REJECTED)
 
-        differential_evolution(
-            loss,
-            Bounds(np.zeros(dimension), np.ones(dimension)),
-            init=points[order[: min(4 * dimension, 30) if track.costly else min(8 * dimension, 80)]],
-            maxiter=min(2 * dimension**2, 30 if track.costly else 200),
-            tol=1e-3,
-            recombination=0.9,
-            polish=False,
-            vectorized=True,
-            updating="deferred",
-            rng=random,
-        )
-    return [rival for rival in rivals if np.abs(rival - track.point).max() > 0.05]
+def _evolve(track: _Tracker, points: Array, random: np.random.Generator) -> None:
+    """Differential evolution, from the first of ``points``."""
+    dimension, scale = len(track.point), track.scale
+    if dimension == 1:
+        return
+
+    def loss(columns: Any, /) -> Any:
+        return np.minimum(-track(columns.T) / scale, _REJECTED)
+
+    differential_evolution(
+        loss,
+        Bounds(np.zeros(dimension), np.ones(dimension)),
+        init=points[: min(4 * dimension, 30) if track.costly else min(8 * dimension, 80)],
+        maxiter=min(2 * dimension**2, 30 if track.costly else 200),
+        tol=1e-3,
+        recombination=0.9,
+        polish=False,
+        vectorized=True,
+        updating="deferred",
+        rng=random,
+    )
 
 
 def _hilltops(points: Array, values: Array) -> list[Array]:

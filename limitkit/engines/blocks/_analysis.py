@@ -61,7 +61,7 @@ class Assembly:
 
     def solve(self, factor: float = 1.0, *, explain: bool = False) -> Solved:
         """The best motion, with each point load on whichever neighbour serves best."""
-        stations = self.stations._replace(strength=self.stations.strength.reduced(factor))
+        stations = self.stations.reduced(factor, self.arrangement)
         programme = Programme(self.arrangement, self.freedoms, stations, self.ties)
         weights, loads, choices = self.forces
 
@@ -114,7 +114,9 @@ class Analysis:
         scale = 1.0 if driven else 1 / speed
         self.motion = values = motion.values * scale
         self._on_cracks = motion.on_cracks * scale
-        shortfall, self.dissipation = stations.recheck(values, self._on_cracks, motion.slips[:, -1] * scale)
+        shortfall, self.dissipation = stations.recheck(
+            values, self._on_cracks, motion.slips[:, -1] * scale
+        )
         flow_error = float(shortfall.max(initial=0.0)) / (speed * scale)
         if flow_error > _ADMISSIBLE:
             where = describe_station(assembly.arrangement, stations, int(shortfall.argmax()))

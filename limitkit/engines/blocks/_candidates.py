@@ -75,7 +75,10 @@ class Candidates:
         middle = 0.5 + 0.01 * random.random((1, dimension))
         for point in np.vstack([nudged, middle, random.random((_MAX_TRIES, dimension))]):
             with suppress(MechanismError):
-                shapes = shapes_of(self._tables, self._generator.one(point), 1.0, False)
+                outlines = self._generator.one(point)
+                # A circle lies much as its spiral does, and needs no tracing through the soils.
+                circles = dict.fromkeys(outlines.sweeps, np.zeros(1)) | outlines.slopes
+                shapes = shapes_of(self._tables, outlines._replace(slopes=circles), 1.0, False)
                 place(self._tables, shapes, follow_ground=True)
                 yield point
 

@@ -4,7 +4,7 @@ Refinement goes one step at a time and the best re-checked mechanism is kept thr
 with more blocks repeats the run with fewer and can only improve on it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -66,9 +66,11 @@ class _Variant:
         """The best power in a small sample."""
         if self.candidates.misplaced:
             return -np.inf
-        return best_sample(self.candidates, len(self.parameters), self.starts, seed, not self.candidates.direct)
+        return best_sample(
+            self.candidates, len(self.parameters), self.starts, seed, not self.candidates.direct
+        )
 
-    def search(self, seed: int) -> "_Searched":
+    def search(self, seed: int, to_beat: float) -> "_Searched":
         dimension = len(self.parameters)
         optimum = Optimum(np.full(dimension, 0.5), -np.inf, 0, converged=False)
         if not self.candidates.misplaced:
@@ -81,9 +83,14 @@ class _Variant:
                 # A fine mechanism starts close to its optimum, and the next goes on from there.
                 iterations=60 if self.explore or dimension < 30 else 15,
                 costly=not self.candidates.direct,
+                to_beat=to_beat,
             )
         first = self.coarser == -np.inf
-        return _Searched(self, optimum, _FIRST_GAIN * abs(optimum.value) if first else optimum.value - self.coarser)
+        return _Searched(
+            self,
+            optimum,
+            _FIRST_GAIN * abs(optimum.value) if first else optimum.value - self.coarser,
+        )
 
 
 @dataclass(frozen=True)
@@ -127,7 +134,7 @@ def find_critical(
     """
     if not mechanisms:
         raise NothingAdmissibleError(f"{name} has no mechanism for this problem")
-    searched = first = _first_search(problem, model, mechanisms, seed)
+    searched = first = _first_search(problem, model, mechanisms, seed, to_beat)
     best: tuple[Analysis, _Searched] | None = None
     leading, evaluations, fault = to_beat, 0, None
     for refinement in range(1, _MAX_REFINEMENTS + 1):
@@ -145,16 +152,17 @@ def find_critical(
                     searched.remove(one)  # it found the local failure, not a load on the wall
                 fault = error
                 continue
-            leading = max(leading, min(one.optimum.value, analysis.power + 1e-5 * abs(analysis.power)))
+            leading = max(
+                leading, min(one.optimum.value, analysis.power + 1e-5 * abs(analysis.power))
+            )
             if analysis.power > (best[0].power if best else to_beat):
                 best = analysis, one
-        rivals = [one for one in searched[:_RIVALS] if one.may_yet_beat(leading, refinement)]
-        searched = []
-        for one in rivals:
-            if seconds_left() <= 0 and leading > -np.inf:
-                break
-            if finer := one.variant.mechanism.refined(problem, one.values if one.found else None):
-                searched.append(_Variant(problem, model, finer, one.optimum.value).search(seed))
+        if seconds_left() <= 0 and leading > -np.inf:
+            break
+        searched = [
+            _Variant(problem, model, finer, coarser.optimum.value).search(seed, to_beat)
+            for coarser, finer in _worth_refining(problem, searched, leading, refinement, to_beat)
+        ]
         if not searched:
             break
     if best is None and to_beat > -np.inf:
@@ -177,8 +185,33 @@ def find_critical(
     return analysis, report
 
 
+def _worth_refining(
+    problem: PlaneProblem,
+    searched: list[_Searched],
+    leading: float,
+    refinement: int,
+    to_beat: float,
+) -> Iterator[tuple[_Searched, "BlockMechanism[Any]"]]:
+    """The best few that may yet win, each with its finer mechanism.
+
+    Nothing is known of a first refinement's gain, so the best variant that has one always gets it.
+    """
+    count = 0
+    for one in searched:
+        favoured = refinement == 1 and not count and to_beat == -np.inf
+        if count == _RIVALS or not (favoured or one.may_yet_beat(leading, refinement)):
+            continue
+        if finer := one.variant.mechanism.refined(problem, one.values if one.found else None):
+            count += 1
+            yield one, finer
+
+
 def _first_search(
-    problem: PlaneProblem, model: Model, mechanisms: Sequence["BlockMechanism[Any]"], seed: int
+    problem: PlaneProblem,
+    model: Model,
+    mechanisms: Sequence["BlockMechanism[Any]"],
+    seed: int,
+    to_beat: float,
 ) -> list[_Searched]:
     variants: Any = (_Variant(problem, model, mechanism, -np.inf) for mechanism in mechanisms)
     if len(mechanisms) > _MAX_SEARCHED:
@@ -191,7 +224,7 @@ def _first_search(
         variants = [variant for _, variant in ranked[: _MAX_SEARCHED // 2]]
     searched = []
     for variant in variants:
-        searched.append(variant.search(seed))
+        searched.append(variant.search(seed, to_beat))
         if seconds_left() <= 0 and any(one.found for one in searched):
             break
     return searched
@@ -200,7 +233,9 @@ def _first_search(
 def _last_resort(name: str, variant: _Variant, seed: int) -> tuple[Analysis, _Searched]:
     """Ask the general route: it may find motions that the direct one cannot, or else say why."""
     dimension, candidates = len(variant.parameters), variant.candidates
-    probes = np.vstack([np.full(dimension, 0.5), np.random.default_rng(seed).random((_PROBES, dimension))])
+    probes = np.vstack(
+        [np.full(dimension, 0.5), np.random.default_rng(seed).random((_PROBES, dimension))]
+    )
     reasons = []
     for point in probes if dimension else probes[:1]:
         try:

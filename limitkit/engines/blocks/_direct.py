@@ -52,7 +52,8 @@ def compile_route(tables: ModelTables, samples: Outlines) -> "DirectRoute | None
         for index, boundary in enumerate(model.boundaries)
     )
     in_pieces = sum(rim.kind == "driven" for rim in tables.rims) > 1 or (
-        sum(rim.kind == "ground" for rim in tables.rims) > 1 and any(b.motion is None for b in model.bodies)
+        sum(rim.kind == "ground" for rim in tables.rims) > 1
+        and any(b.motion is None for b in model.bodies)
     )
     if beyond_reach or in_pieces or model.supports or kinds - {"plain", "pivoted", "spiral"}:
         return None
@@ -78,7 +79,9 @@ def _polygons(outlines: Outlines, slopes: Any) -> _Polygons:
     outward = np.abs(np.diff(steps, axis=0) / _TANGENTS[1:] * _TANGENTS[1]) ** 2 / 8
     corners = start + radius * np.expm1(steps[:-1] + outward)
     nodes = np.concatenate([vertices[: form.arc + 1], corners, vertices[form.arc + 1 :]])
-    return _Polygons(nodes, start - radius, np.sign(turn) * (1 if form.forward else -1) / np.abs(radius))
+    return _Polygons(
+        nodes, start - radius, np.sign(turn) * (1 if form.forward else -1) / np.abs(radius)
+    )
 
 
 class DirectRoute:
@@ -88,18 +91,27 @@ class DirectRoute:
         self._tables, self._model, self._topology = tables, tables.model, topology
         self._layers, self._tolerance = layers_of(tables), topology.tolerance
         edges, boundaries = self._lay_out(topology)
-        self._soil, self._inner = slice(len(topology.edges)), slice(len(topology.edges) + len(boundaries))
+        self._soil, self._inner = (
+            slice(len(topology.edges)),
+            slice(len(topology.edges) + len(boundaries)),
+        )
         self._contacts = slice(self._soil.stop, self._inner.stop)
         form, blocks = samples.forms[0], len(topology.rings)
-        steps = solving_order(edges[self._inner], blocks, self._model.seek == "reaction", form.kind != "plain")
+        steps = solving_order(
+            edges[self._inner], blocks, self._model.seek == "reaction", form.kind != "plain"
+        )
         self.determinate = bool(steps)
         if not steps:
             return
         self._hodograph = Hodograph(self._model, edges[self._inner], steps)
         self._start, self._end, left, right = np.array(edges).T
         self._left, self._right = left[self._inner], right[self._inner]
-        self._incidence = (left == np.arange(blocks)[:, None]) * 1.0 - (right == np.arange(blocks)[:, None])
-        self.size = len(edges) * self._layers.size + sum(len(rim.stops) * len(spans) for rim, spans in topology.spans.items())
+        self._incidence = (left == np.arange(blocks)[:, None]) * 1.0 - (
+            right == np.arange(blocks)[:, None]
+        )
+        self.size = len(edges) * self._layers.size + sum(
+            len(rim.stops) * len(spans) for rim, spans in topology.spans.items()
+        )
         self.exact = form.kind != "spiral"
         corners = range(form.arc + 1, form.arc + len(_TANGENTS)) if not self.exact else ()
         self._curved = np.flatnonzero(np.isin(self._start, corners) | np.isin(self._end, corners))
@@ -109,10 +121,17 @@ class DirectRoute:
             if rim.kind == "ground"
         }
         soils = self._layers.regions[:, None, None]
-        self._choices = soils, soils + len(tables.polygons), tables.boundary_strength[boundaries][:, None]
-        self._uniform = [tables.strengths.at(choice, np.zeros(1, complex)) for choice in self._choices]
+        self._choices = (
+            soils,
+            soils + len(tables.polygons),
+            tables.boundary_strength[boundaries][:, None],
+        )
+        self._uniform = [
+            tables.strengths.at(choice, np.zeros(1, complex)) for choice in self._choices
+        ]
         self._dissipates = [
-            not tables.strengths.uniform or bool(strength.cohesion.any()) for strength in self._uniform
+            not tables.strengths.uniform or bool(strength.cohesion.any())
+            for strength in self._uniform
         ]
         self._bare_face(boundaries)
         self._guess = 1.0
@@ -137,15 +156,23 @@ class DirectRoute:
                     contacts, boundaries = contacts + parts, boundaries + rim.boundaries.tolist()
         rings = [topology.outline, *(topology.rings if topology.rings[1:] else ())]
         self._rings = [
-            np.array([node for pair in pairwise([*ring, ring[0]]) for node in (pair[0], *added.get(pair, ()))])
+            np.array(
+                [
+                    node
+                    for pair in pairwise([*ring, ring[0]])
+                    for node in (pair[0], *added.get(pair, ()))
+                ]
+            )
             for ring in rings
         ]
         return [*topology.edges, *contacts, *exposed], boundaries
 
     def _bare_face(self, boundaries: list[int]) -> None:
-        """Whether the driven body may move against still ground on each contact, and at what cost."""
+        """What the driven body dissipates where it meets still ground; NaN where it may not."""
         tables = self._tables
-        face = np.array([b for rim in tables.rims if rim.kind == "driven" for b in rim.boundaries], int)
+        face = np.array(
+            [b for rim in tables.rims if rim.kind == "driven" for b in rim.boundaries], int
+        )
         ends = np.array([tables.starts[face], tables.ends[face]])
         jumps = -self._hodograph.still(1).at(DRIVEN, ends) * tables.directions[face].conj()
         strength = tables.strengths.at(tables.boundary_strength[face], ends.mean(axis=0))
@@ -170,7 +197,9 @@ class DirectRoute:
                 polygons, slopes = self._settled(outlines, factor, slopes)
                 nodes, cut = np.concatenate([polygons.nodes, *added]), None
             if cut is None:
-                cut = self._layers.cut(nodes[self._start], nodes[self._end], polygons.pivot is not None)
+                cut = self._layers.cut(
+                    nodes[self._start], nodes[self._end], polygons.pivot is not None
+                )
             return self._work(polygons._replace(nodes=nodes), cut, spans, factor, way)
 
         one_way = self._model.seek == "reaction" or not self.exact
@@ -188,7 +217,9 @@ class DirectRoute:
 
     def _sought(self, work: Callable[[Any, int], Array], way: int, count: int) -> Array:
         if self._model.seek == "strength-factor":
-            return -least_factors(lambda factors: work(factors, way)[0], np.full(count, self._guess))
+            return -least_factors(
+                lambda factors: work(factors, way)[0], np.full(count, self._guess)
+            )
         gain, *live = work(1.0, way)
         return np.where(live[0] > 0, gain / live[0], np.nan) if live else gain
 
@@ -236,7 +267,10 @@ class DirectRoute:
         self, polygons: _Polygons, cut: Cut, spans: dict[Rim, Array], factor: Any, way: int
     ) -> Array:
         """The dead loads' work less the dissipation, and the work of any live loads."""
-        starts, ends = polygons.nodes[self._start[self._inner]], polygons.nodes[self._end[self._inner]]
+        starts, ends = (
+            polygons.nodes[self._start[self._inner]],
+            polygons.nodes[self._end[self._inner]],
+        )
         chords = ends - starts
         whole, lengths = np.abs(chords), cut.lengths[:, self._soil]
         soil, crack, contact = strengths = self._strengths(cut, factor)
@@ -247,9 +281,13 @@ class DirectRoute:
             lengths = lengths - cracked
         roughness = np.where(lengths > self._tolerance, soil.friction, np.nan)
         if cracked is not None:
-            roughness = np.fmax(roughness, np.where(cracked > self._tolerance, crack.friction, np.nan))
+            roughness = np.fmax(
+                roughness, np.where(cracked > self._tolerance, crack.friction, np.nan)
+            )
         friction[self._soil] = np.fmax.reduce(roughness)
-        friction[self._contacts] = np.where(whole[self._contacts] > self._tolerance, contact.friction, np.nan)
+        friction[self._contacts] = np.where(
+            whole[self._contacts] > self._tolerance, contact.friction, np.nan
+        )
         field = self._velocities(polygons, starts, ends, friction, way)
 
         work: Array = ((self._incidence @ cut.forces).conj() * field.velocity[:-3]).real.sum(axis=1)
@@ -259,7 +297,9 @@ class DirectRoute:
             work += surface(field, spans[rim], factor)
         friction[self._curved] = np.nan
         parts = lengths, cracked, whole[self._contacts]
-        work[0] -= self._dissipation(field, starts, chords / np.maximum(whole, 1e-300), whole, friction, strengths, parts)
+        work[0] -= self._dissipation(
+            field, starts, chords / np.maximum(whole, 1e-300), whole, friction, strengths, parts
+        )
         if len(self._covers):
             bare = self._face_lengths - self._covers @ whole[self._contacts]
             work[0] -= np.where(bare > 4 * self._tolerance, bare * self._face_cost, 0.0).sum(axis=0)
@@ -274,7 +314,9 @@ class DirectRoute:
         if self._model.seek == "reaction":
             lowest, highest = self._hodograph.turn(starts, ends, friction, polygons.pivot)
             if polygons.spin is None:
-                spin = np.where(np.abs(np.nan_to_num(lowest)) > np.abs(np.nan_to_num(highest)), lowest, highest)
+                spin = np.where(
+                    np.abs(np.nan_to_num(lowest)) > np.abs(np.nan_to_num(highest)), lowest, highest
+                )
             else:  # a wall that gives way caps the spin, and one that pushes sets its least
                 fastest, slowest = np.where(spin > 0, [highest, lowest], [lowest, highest])
                 chosen = fastest if self._model.sense > 0 else slowest
@@ -295,13 +337,17 @@ class DirectRoute:
     ) -> Array:
         """The total dissipation, or infinity where the flow rule is broken."""
         spin = field.spin[self._left] - field.spin[self._right]
-        jump = (field.velocity[self._left] - field.velocity[self._right] + 1j * spin * starts) * along.conj()
+        jump = (
+            field.velocity[self._left] - field.velocity[self._right] + 1j * spin * starts
+        ) * along.conj()
         slip, rise = np.abs(jump.real), spin * lengths
         slack = 10 * ROUND_OFF * (1 + slip + abs(field.spin[DRIVEN, 0]) * self._model.length)
         broken = (friction * slip - jump.imag - np.minimum(rise, 0) > slack).any(axis=0)
         total, opening = np.zeros(len(broken)), jump.imag + rise / 2
         edges = self._soil, self._soil, self._contacts
-        for strength, part, own, counts in zip(strengths, parts, edges, self._dissipates, strict=True):
+        for strength, part, own, counts in zip(
+            strengths, parts, edges, self._dissipates, strict=True
+        ):
             if part is None or not counts:
                 continue
             if strength.tension.any():

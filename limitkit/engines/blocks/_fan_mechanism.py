@@ -101,9 +101,18 @@ class FanMechanism(BlockMechanism[PlaneT]):
         x, y = corners.real, corners.imag
         (x[0], y[0]), (x[-1], y[-1]) = before[-1], after[0]
         outward = problem.sense < 0
-        bases = slip_line(problem, (x[:-1], y[:-1]), (x[1:], y[1:]), forward=outward)
-        rays = slip_line(problem, centre, (x[1:-1], y[1:-1]), forward=not outward)[1:-1]
-        bends = [[(x[index], y[index]) for x, y in rays] for index in range(self.count - 1)]
+        # The bases and then the rays between the blocks, all in one call.
+        count, corners = self.count, x + 1j * y
+        hub = np.broadcast_to(centre[0] + 1j * centre[1], corners[1:-1].shape)
+        starts, stops = (
+            np.concatenate([corners[:-1], hub]),
+            np.concatenate([corners[1:], corners[1:-1]]),
+        )
+        forward = ((np.arange(len(starts)) < count) == outward).reshape((-1,) + (1,) * (x.ndim - 1))
+        bases = slip_line(
+            problem, (starts.real, starts.imag), (stops.real, stops.imag), forward=forward
+        )
+        bends = [[(x[ray], y[ray]) for x, y in bases[1:-1]] for ray in range(count, len(starts))]
         return [
             (centre, *near, *((x[index], y[index]) for x, y in bases), *far)
             for index, (near, far) in enumerate(

@@ -96,6 +96,9 @@ def _carriers(arrangement: Arrangement, point: complex) -> list[int]:
     near = distances <= distances.min(initial=np.inf) + 2 * arrangement.tables.tolerance
     for index in np.flatnonzero(near & (block >= 0)):
         shape = arrangement.shapes[block[index]]
-        if shape.growth is not None and abs(point - (shape.pivot or 0j)) < 4 * arrangement.tables.tolerance:
+        if (
+            shape.growth is not None
+            and abs(point - (shape.pivot or 0j)) < 4 * arrangement.tables.tolerance
+        ):
             near[index] = False  # a fan's apex has no one velocity; a neighbour's will serve
     return list(dict.fromkeys(block[near].tolist())) or [STILL]

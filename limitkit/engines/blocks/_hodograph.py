@@ -50,7 +50,9 @@ def solving_order(edges: list[Edge], blocks: int, driven: bool, pivoted: bool) -
         return [Step(0, dict(contacts[0]))] if lone else None
     if driven:
         return _in_turn(contacts, [])
-    leaders = [Step(block, {STILL: own[STILL]}) for block, own in enumerate(contacts) if STILL in own]
+    leaders = [
+        Step(block, {STILL: own[STILL]}) for block, own in enumerate(contacts) if STILL in own
+    ]
     return next(filter(None, (_in_turn(contacts, [leader]) for leader in leaders)), None)
 
 
@@ -95,7 +97,9 @@ class Hodograph:
         if model.seek == "reaction":
             body = model.bodies[0]
             x_velocity, y_velocity, self._spin = body.motion or (0.0, 0.0, 0.0)
-            self._velocity = complex(x_velocity, y_velocity) - 1j * self._spin * complex(*body.centre)
+            self._velocity = complex(x_velocity, y_velocity) - 1j * self._spin * complex(
+                *body.centre
+            )
 
     def still(self, count: int) -> Field:
         """The velocities of ``count`` candidates in which only the driven body moves."""
@@ -123,7 +127,9 @@ class Hodograph:
         first, second = rays[self._pairs[0]][:, [0, 0, 1, 1]], rays[self._pairs[1]][:, [0, 1, 0, 1]]
         to_slips = np.stack([second, first], axis=1).conj() / (first * second.conj()).imag[:, None]
         columns = np.arange(starts.shape[1])
-        for (block, contacts), group, pair in zip(self._steps, self._first_groups, self._first_pairs, strict=False):
+        for (block, contacts), group, pair in zip(
+            self._steps, self._first_groups, self._first_pairs, strict=False
+        ):
             if len(contacts) == 1:
                 field.velocity[block] = rays[group, int(way > 0)]
                 continue
@@ -147,7 +153,9 @@ class Hodograph:
                     third = 3 - one - other
                     fits &= _within(velocities - apexes[third], rays[group + third])
                 options.append((velocities, np.where(fits, cost, np.inf)))
-            velocities, cost = map(np.concatenate, zip(*options, strict=True)) if options[1:] else options[0]
+            velocities, cost = (
+                map(np.concatenate, zip(*options, strict=True)) if options[1:] else options[0]
+            )
             field.velocity[block] = velocities[cost.argmin(axis=0), columns]
         return field
 
@@ -157,7 +165,9 @@ class Hodograph:
         starts, ends, friction = starts[contact], ends[contact], friction[contact]
         points, normals = np.array([starts, ends]), 1j * (ends - starts) / np.abs(ends - starts)
         # Each side of a cone is the half-plane jump·inward ≥ 0, which is linear in the spin.
-        inward = np.array([normals * (1 + 1j * friction), normals * (1 - 1j * friction)]).conj()[:, None]
+        inward = np.array([normals * (1 + 1j * friction), normals * (1 - 1j * friction)]).conj()[
+            :, None
+        ]
         rates = (1j * (points - pivot) * inward).real
         limits = ((self._velocity + 1j * self._spin * points) * inward).real / rates
         slack = ROUND_OFF * np.abs(points - pivot)
@@ -169,5 +179,7 @@ class Hodograph:
 
 def _within(jumps: Vectors, rays: Vectors) -> Mask:
     """Whether jumps lie in the cone between two rays. A contact of no length allows any."""
-    outside = ((jumps * rays[0].conj()).imag < -ROUND_OFF) | ((jumps * rays[1].conj()).imag > ROUND_OFF)
+    outside = ((jumps * rays[0].conj()).imag < -ROUND_OFF) | (
+        (jumps * rays[1].conj()).imag > ROUND_OFF
+    )
     return ~outside

@@ -127,7 +127,9 @@ class _Columns:
         if moments:
             centre, spread = starts + chords * middle, rise * share**2 / 12
             x_moments = width * (centre.real * height + chords.real * spread)
-            y_moments = width * ((centre.imag + height / 2) * height + (chords.imag + rise / 2) * spread)
+            y_moments = width * (
+                (centre.imag + height / 2) * height + (chords.imag + rise / 2) * spread
+            )
             turning = np.tensordot(self._forces.imag, x_moments, 1)
             turning -= np.tensordot(self._forces.real, y_moments, 1)
         middles = starts + chords * places / np.maximum(shares, 1e-12)

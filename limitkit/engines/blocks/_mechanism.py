@@ -70,7 +70,9 @@ class BlockFamily(Method[PlaneT]):
         model, seed = self.model(problem), getattr(self.options, "seed", 0)
         power = -math.inf
         if self._to_beat is not None:
-            power = self._to_beat / model.reaction(1.0) if model.seek == "reaction" else -self._to_beat
+            power = (
+                self._to_beat / model.reaction(1.0) if model.seek == "reaction" else -self._to_beat
+            )
         variants = self.variants(problem)
         analysis, search = find_critical(self.name, problem, model, variants, seed, power)
         details = self.details(problem, analysis.solution)

@@ -1,6 +1,6 @@
 """From what a mechanism's ``blocks`` returns to coordinates, one candidate or a batch."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -77,7 +77,9 @@ def gather(blocks: Any, count: int, origin: complex = 0j) -> Outlines:
         form, rings, pivot, curve = _taken_apart(block, index)
         vertices += [_coordinates(ring, count, index) for ring in rings]
         if form.sizes[0] < 3 - (form.kind == "spiral"):
-            raise MechanismError(f"block {index} has {form.sizes[0]} points; it needs three or more")
+            raise MechanismError(
+                f"block {index} has {form.sizes[0]} points; it needs three or more"
+            )
         forms.append(form)
         if pivot is not None:
             pivots[index] = _coordinates([pivot], count, index)[0] - origin
@@ -87,7 +89,9 @@ def gather(blocks: Any, count: int, origin: complex = 0j) -> Outlines:
             try:
                 sweep, angle = (np.radians(np.broadcast_to(value, count)) for value in pair)
             except (TypeError, ValueError):
-                raise MechanismError(f"block {index}'s sweep and friction angle must be numbers") from None
+                raise MechanismError(
+                    f"block {index}'s sweep and friction angle must be numbers"
+                ) from None
             sweeps[index] = sweep
             if given:
                 slopes[index] = np.tan(angle)
@@ -100,7 +104,12 @@ def gather(blocks: Any, count: int, origin: complex = 0j) -> Outlines:
 def _taken_apart(block: Any, index: int) -> tuple[Form, list[Any], Any, Spiral | Fan | None]:
     """A block's form, its rings of points, its pivot and its curve."""
     if isinstance(block, Fan):
-        return Form("fan", (3,), 1, block.forward), [[block.apex, block.start, block.end]], block.apex, block
+        return (
+            Form("fan", (3,), 1, block.forward),
+            [[block.apex, block.start, block.end]],
+            block.apex,
+            block,
+        )
     kind: Any = "plain"
     pivot = None
     if isinstance(block, Block):

@@ -1,7 +1,7 @@
 """Slip lines that bend at layer boundaries."""
 
 import math
-from itertools import pairwise
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from limitkit.builders._base import BaseProblem
 from limitkit.builders._site import Site
 
 
-def slip_line(problem: BaseProblem, start: Any, end: Any, *, forward: bool) -> list[tuple[Any, Any]]:
+def slip_line(problem: BaseProblem, start: Any, end: Any, *, forward: Any) -> list[tuple[Any, Any]]:
     """The points of a slip line from ``start`` to ``end`` that is critical in every layer.
 
     One jump in velocity must make the local friction angle with the line everywhere, so the line
@@ -25,24 +25,18 @@ def slip_line(problem: BaseProblem, start: Any, end: Any, *, forward: bool) -> l
         end: The last end.
         forward: Whether the body on the line's left, as one goes from ``start`` to ``end``, slides
             toward ``end``. From a wall's heel to the ground it is True if the wall is passive.
+            For an array of lines it may be an array too.
 
     Returns:
         The two ends and the bends between them. Their number depends on the problem alone: a
         boundary that is not crossed repeats an end.
     """
-    bands = problem.bands if isinstance(problem, Site) and problem.layer[1:] else ()
-    changes = [
-        (-lower.top, lower.layer.friction_angle)
-        for upper, lower in pairwise(bands)
-        if upper.layer.friction_angle != lower.layer.friction_angle
-    ]
-    if not changes:
+    table = _changes(problem) if isinstance(problem, Site) and problem.layer[1:] else None
+    if table is None or len(table[1]) == 1:
         return [start, end]
-    x0, y0, x1, y1 = np.broadcast_arrays(*(np.asarray(c, dtype=float) for c in (*start, *end)))
-    column = (-1,) + (1,) * x0.ndim
-    levels = np.reshape([math.inf, *(level for level, _ in changes), -math.inf], column)
-    angles = [bands[0].layer.friction_angle, *(angle for _, angle in changes)]
-    turns = np.radians(angles).reshape(column) * (-1 if forward else 1)
+    x0, y0, x1, y1 = np.broadcast_arrays(*start, *end)
+    levels, angles = (part.reshape((-1,) + (1,) * x0.ndim) for part in table)
+    turns = angles * np.where(forward, -1, 1)
 
     # Work from the upper end down; a line's inclination does not depend on its direction.
     descends = y0 >= y1
@@ -58,6 +52,24 @@ def slip_line(problem: BaseProblem, start: Any, end: Any, *, forward: bool) -> l
     return [start, *zip(xs, ys, strict=True), end]
 
 
+_last: list[tuple[Site, tuple[Array, Array]]] = []
+
+
+def _changes(site: Site) -> tuple[Array, Array]:
+    """The levels between which the friction angle is constant, and those angles in radians.
+
+    A search asks for the same site's again and again, so the last are kept.
+    """
+    for known, table in _last:
+        if known is site:
+            return table
+    bands = [next(same) for _, same in groupby(site.bands, lambda band: band.layer.friction_angle)]
+    levels = np.array([math.inf, *(-band.top for band in bands[1:]), -math.inf])
+    table = levels, np.radians([band.layer.friction_angle for band in bands])
+    _last[:] = [(site, table)]
+    return table
+
+
 def _cotangents(drops: Array, turns: Array, run: Array) -> Array:
     """cot(α + turn) in each layer, with α such that Σ drop·cot(α + turn) = run.
 
@@ -69,7 +81,8 @@ def _cotangents(drops: Array, turns: Array, run: Array) -> Array:
     shares, chord = drops / total, np.arctan2(total, run)
     low = -np.where(crossed, turns, np.inf).min(axis=0)
     high = np.pi - np.where(crossed, turns, -np.inf).max(axis=0)
-    angle = low + (high - low) * chord / np.pi
+    angle = chord - (shares * turns).sum(axis=0)
+    angle = np.where((low < angle) & (angle < high), angle, low + (high - low) * chord / np.pi)
     for _ in range(30):
         cotangents = np.where(crossed, 1 / np.tan(angle + turns), 0.0)
         mean = (shares * cotangents).sum(axis=0)

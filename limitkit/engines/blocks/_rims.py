@@ -48,7 +48,9 @@ def _kind(model: Model, boundary: Boundary) -> RimKind | None:
     return "symmetry" if boundary.kind == "symmetry" else None
 
 
-def rims_of(model: Model, starts: Vectors, ends: Vectors, slit: Mask, tolerance: float) -> list[Rim]:
+def rims_of(
+    model: Model, starts: Vectors, ends: Vectors, slit: Mask, tolerance: float
+) -> list[Rim]:
     """Every run with two ends. Slits are passed over, and a closed ring is no run."""
     rims = []
     kinds = np.array([_kind(model, boundary) for boundary in model.boundaries])

@@ -112,11 +112,15 @@ def _along_the_ground(tables: ModelTables, shapes: list[Shape]) -> list[Shape]:
     return shapes
 
 
-def _with_bends(rim: Rim, shape: Shape, along: Array, shapes: list[Shape], tolerance: float) -> Shape:
+def _with_bends(
+    rim: Rim, shape: Shape, along: Array, shapes: list[Shape], tolerance: float
+) -> Shape:
     """``along`` is how far along the rim each point lies, or NaN."""
     outline, curved, after = shape.outline, shape.curved, np.append(along[1:], along[:1])
     for edge in np.flatnonzero(after > along)[::-1]:
-        between = (rim.to_bends > along[edge] + tolerance) & (rim.to_bends < after[edge] - tolerance)
+        between = (rim.to_bends > along[edge] + tolerance) & (
+            rim.to_bends < after[edge] - tolerance
+        )
         if not between.any() or (curved is not None and curved[edge]):
             continue
         start, end = shape.outline[edge], following(shape.outline)[edge]

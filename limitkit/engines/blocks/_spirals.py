@@ -6,6 +6,8 @@ sweep and the mean of that slope fix its pivot. Where soils differ the mean is f
 
 import cmath
 import math
+from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -30,8 +32,7 @@ def senses(outline: Vectors, form: Form, sweep: Array) -> tuple[Array, Array]:
 
     A block with no other corners lies above its spiral.
     """
-    local = outline - outline[form.arc]
-    chord = local[form.arc + 1]
+    local, chord = outline - outline[0], outline[form.arc + 1] - outline[form.arc]
     area = (local[:-1].conj() * local[1:]).imag.sum(axis=0)
     on_left = np.where(np.abs(area) > 1e-9 * np.abs(chord) ** 2, np.sign(area), np.sign(chord.real))
     return sweep * on_left, np.sign(sweep) * (1 if form.forward else -1)
@@ -42,7 +43,9 @@ def first_radius(chord: Any, growth: Any, turn: Any) -> Any:
     return chord / np.expm1(growth + 1j * turn)
 
 
-def shapes_of(tables: ModelTables, outlines: Outlines, factor: float, rotation: bool) -> list[Shape]:
+def shapes_of(
+    tables: ModelTables, outlines: Outlines, factor: float, rotation: bool
+) -> list[Shape]:
     """The blocks of a batch's first candidate, at a strength factor."""
     sizes = [size for form in outlines.forms for size in form.sizes]
     rings = iter(np.split(outlines.vertices[:, 0], np.cumsum(sizes)[:-1]))
@@ -74,14 +77,22 @@ def _curved(
     if slope is not None and slope < 0:
         raise MechanismError(f"block {index}'s friction angle must be from 0° to 90°")
     soils = slice(len(tables.polygons))
-    slopes = tables.strengths.friction[soils] / np.where(tables.strengths.reducible[soils], factor, 1)
+    slopes = tables.strengths.friction[soils] / np.where(
+        tables.strengths.reducible[soils], factor, 1
+    )
     slopes = slopes if slope is None else np.full_like(slopes, slope)
     if form.kind == "fan":
         turn, grows = sweep, 1.0 if form.forward else -1.0
     else:
         turn, grows = map(float, senses(outline, form, sweep))
+    if not turn:
+        raise MechanismError(
+            f"block {index} needs a third point, to show which side of its spiral it is"
+        )
     pivot, points = _Tracer(tables, start, end, turn, grows * slopes).spiral()
-    middles = on_spiral(points[:-1], spiral_step(points[:-1], points[1:], pivot), pivot, np.array(0.5))
+    middles = on_spiral(
+        points[:-1], spiral_step(points[:-1], points[1:], pivot), pivot, np.array(0.5)
+    )
     if not shapely.intersects_xy(tables.soil, middles.real, middles.imag).all():
         raise MechanismError(f"block {index}'s spiral leaves the soil")
     whole = np.concatenate([outline[: form.arc], points, outline[form.arc + 2 :]])
@@ -109,7 +120,7 @@ class _Tracer:
         radius, arcs, excess = self._trace(mean)
         if abs(excess) > 1e-13:
             margin = 1e-9 * (steepest - gentlest)
-            mean = brentq(lambda m: self._trace(m)[2], gentlest - margin, steepest + margin, xtol=1e-15)
+            mean = _root(lambda m: self._trace(m)[2], gentlest - margin, steepest + margin)
             radius, arcs, excess = self._trace(mean)
             if excess * steepest > 1e-12:  # a jump: a last edge that is too steep does no harm
                 radius, arcs, _ = self._trace(mean + margin)
@@ -158,8 +169,8 @@ class _Tracer:
         found = most
         for part, edge in zip(*np.nonzero(sides[:-1] * sides[1:] < 0), strict=True):
             if stops[part, edge] < found:
-                place = offsets[edge], radii[edge], rate
-                turn = brentq(_across, *stops[part : part + 2, edge], args=place, xtol=1e-15 * most)
+                place = complex(offsets[edge]), complex(radii[edge]), rate
+                turn = _root(partial(_across, *place), *stops[part : part + 2, edge])
                 if -1e-12 <= (place[0] + place[1] * np.expm1(rate * turn)).real <= 1 + 1e-12:
                     found = min(found, turn)
         return found
@@ -171,13 +182,26 @@ class _Tracer:
             corners = spiral_step(np.array(first), self._tables.edge_starts, pivot)
             shares = corners.imag / step.imag
             near = np.abs(corners.real - shares * step.real) < (abs(step) / count) ** 2
-        stops = np.unique([0.0, *shares[near & (shares > 1e-6) & (shares < 1 - 1e-6)].round(9), 1.0])
+        stops = np.unique(
+            [0.0, *shares[near & (shares > 1e-6) & (shares < 1 - 1e-6)].round(9), 1.0]
+        )
         return np.concatenate(
-            [np.linspace(low, high, math.ceil((high - low) * count), False) for low, high in pairwise(stops)]
+            [
+                np.linspace(low, high, math.ceil((high - low) * count), False)
+                for low, high in pairwise(stops)
+            ]
         )
 
 
-def _across(turn: float, offset: complex, radius: complex, rate: complex) -> float:
+def _root(function: Callable[[float], float], low: float, high: float) -> float:
+    """Between two ends; where round-off hides the change of sign, the nearer of them."""
+    first, last = function(low), function(high)
+    if first * last >= 0:
+        return low if abs(first) < abs(last) else high
+    return float(brentq(function, low, high, xtol=1e-15 * abs(high - low), disp=False))
+
+
+def _across(offset: complex, radius: complex, rate: complex, turn: float) -> float:
     """How far a point of a spiral lies from an edge's line, in lengths of that edge."""
     half = rate * turn / 2
     return (offset + radius * 2 * cmath.exp(half) * cmath.sinh(half)).imag

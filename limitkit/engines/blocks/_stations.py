@@ -40,6 +40,18 @@ class Stations(NamedTuple):
     strains: Mask
     strength: Resistance
 
+    def reduced(self, factor: float, arrangement: Arrangement) -> "Stations":
+        """At a strength factor. A spiral within round-off of its soil's angle gets just that."""
+        strength, openings = self.strength.reduced(factor), self.openings
+        if arrangement.interfaces.curved.any():
+            curved = (self.interface >= 0) & arrangement.interfaces.curved[self.interface]
+            slips = np.abs(self.slips)
+            exact = np.copysign(slips * strength.friction[:, -1, None, None], openings)
+            round_off = 1e-10 + arrangement.tables.snug_tolerance / self.length
+            close = np.abs(exact - openings) <= slips * (round_off * curved)[:, None, None]
+            openings = np.where(close, exact, openings)
+        return self._replace(strength=strength, openings=openings)
+
     def recheck(self, motion: Array, on_cracks: Array, least_slip: Array) -> tuple[Array, Array]:
         """Each one's shortfall of dilation, and its dissipation, from the bodies' freedoms.
 
@@ -52,7 +64,10 @@ class Stations(NamedTuple):
         present[self.strains, CRACK] = False
         strength = self.strength._replace(present=present)
         paid = np.where(self.strains, np.maximum(slip, least_slip), slip)
-        rates = strength.dissipation(paid, opening - parting) - strength.pore_pressure[:, CRACK] * parting
+        rates = (
+            strength.dissipation(paid, opening - parting)
+            - strength.pore_pressure[:, CRACK] * parting
+        )
         return strength.shortfall(slip, opening - parting), rates * self.length
 
     def jump(self, motion: Array, on_cracks: Array) -> tuple[Array, Array]:
@@ -176,8 +191,12 @@ def _within_blocks(arrangement: Arrangement, freedoms: Freedoms) -> _Part:
     jumps[:, 0, 5] = np.where(np.isnan(growth), 1j * thickness, 0)
     strengths = np.full((len(blocks), arrangement.strengths.shape[1]), NONE)
     strengths[:, -1] = regions
-    bonded = np.array([r.stratum.strength.tension for r in arrangement.tables.model.regions])[regions]
-    strengths[:, CRACK] = np.where(np.isnan(growth) & ~bonded, arrangement.tables.crack_strength[regions], NONE)
+    bonded = np.array([r.stratum.strength.tension for r in arrangement.tables.model.regions])[
+        regions
+    ]
+    strengths[:, CRACK] = np.where(
+        np.isnan(growth) & ~bonded, arrangement.tables.crack_strength[regions], NONE
+    )
     length = total / thickness
     part = _Part(
         np.full(len(blocks), NONE),

@@ -91,7 +91,9 @@ def least_factors(gain: Callable[[Array], Array], guesses: Array) -> Array:
         step = np.where(~moves & (before < trial), (before - trial) / 2, step)
         settled = moves & (np.abs(step) < 1e-7 * trial)
         before, earlier = np.where(moves, trial, before), np.where(moves, gains, earlier)
-        trial = np.clip(trial + np.clip(step, -0.7 * trial, 2 * trial), 1 / GREATEST_FACTOR, 1 / LEAST_FACTOR)
+        trial = np.clip(
+            trial + np.clip(step, -0.7 * trial, 2 * trial), 1 / GREATEST_FACTOR, 1 / LEAST_FACTOR
+        )
         close = moves & (np.abs(step) < 1e-3 * trial)
         if settled.all() or (number > 5 and close.mean() > 0.5 * moves.mean()):
             break

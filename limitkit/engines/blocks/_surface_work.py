@@ -44,7 +44,9 @@ class SurfaceWork:
             bodies = [[loaded.bodies[body] for body in self._bodies] for loaded in loadings]
             forces = [[complex(*body.force) for body in row] for row in bodies]
             self._forces = np.array(forces)[..., None, None].conj()
-            self._moments = np.array([[body.moment for body in row] for row in bodies])[..., None, None]
+            self._moments = np.array([[body.moment for body in row] for row in bodies])[
+                ..., None, None
+            ]
             self._centres = as_vectors([body.centre for body in bodies[0]])[:, None, None]
 
     def _resultants(self, boundary: Indices, length: Array) -> tuple[Vectors, Array]:
@@ -61,7 +63,9 @@ class SurfaceWork:
         if self._loaded:
             boundary = np.searchsorted(self._rim.to_stops[1:-1], spans)
             parts = self._resultants(boundary, spans - self._rim.to_stops[boundary])
-            force, moment = (before[:, boundary] + part for before, part in zip(self._before, parts, strict=True))
+            force, moment = (
+                before[:, boundary] + part for before, part in zip(self._before, parts, strict=True)
+            )
             work = (force.conj() * velocity).real + moment * spin
             power += (work[:, 1] - work[:, 0]).sum(axis=1)
         if len(self._points):
@@ -69,14 +73,20 @@ class SurfaceWork:
             # A load exactly between two bodies may ride on either.
             sides = [
                 (work * ((spans[0] <= place) & (place <= spans[1]))).sum(axis=2)
-                for place in np.clip([self._places - self._tolerance, self._places + self._tolerance], self._tolerance, self._rim.to_stops[-1] - self._tolerance)
+                for place in np.clip(
+                    [self._places - self._tolerance, self._places + self._tolerance],
+                    self._tolerance,
+                    self._rim.to_stops[-1] - self._tolerance,
+                )
             ]
             power += np.where(sides[0].sum(axis=0) > sides[1].sum(axis=0), *sides).sum(axis=1)
         if self._bodies:
             power += self._footings(velocity, spin, spans, factor)
         return power
 
-    def _footings(self, velocity: Vectors, spin: Array, spans: Array, factor: float | Array) -> Array:
+    def _footings(
+        self, velocity: Vectors, spin: Array, spans: Array, factor: float | Array
+    ) -> Array:
         """A body rides on one block. A flat one on several translates, lifted clear of them all."""
         width, strength = self._high - self._low, self._strength.reduced(factor)
         covered = np.minimum(np.maximum((spans[:, None] - self._low) / width, 0.0), 1.0)
@@ -89,7 +99,9 @@ class SurfaceWork:
             return power
         on_still, along = 1 - shares.sum(axis=1, keepdims=True), (self._far - self._near) / width
         # In the seat's frame: real along it, imaginary into the ground.
-        moving = (velocity + 1j * spin * (self._near + (self._far - self._near) * covered)) * along.conj()
+        moving = (
+            velocity + 1j * spin * (self._near + (self._far - self._near) * covered)
+        ) * along.conj()
         slide = (shares * moving[0].real).sum(axis=1, keepdims=True)
         slips = np.abs(slide - moving[0].real)
         needed = strength.friction * slips - moving.imag.min(axis=0)

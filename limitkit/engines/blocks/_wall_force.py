@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from limitkit._types import Array, Vectors
+from limitkit._types import Array, Mask, Vectors
 from limitkit.engines.blocks._analysis import Analysis
 
 _NOTICEABLE = 0.02  # of the horizontal force
@@ -21,6 +21,10 @@ _UNLIKE_CONTACTS = (
     "the thrust's vertical part is not determined by this mechanism, because one block spans "
     "stretches of wall of unlike roughness. It is estimated from each stretch's own friction under "
     "a pressure like Rankine's; only the horizontal part is bounded"
+)
+_ARCHING = (
+    "the thrust's vertical part is not determined by this mechanism: it depends on how the push is "
+    "shared between stretches of wall of unlike roughness, and only the horizontal part is bounded"
 )
 
 
@@ -57,14 +61,19 @@ def wall_force(analysis: Analysis) -> WallForce:
 
     soil = strength.friction[on_wall, -2]
     weights = _like_rankine(analysis, contacts.start, contacts.end, soil) * lengths
-    change = 0.0
-    for block in np.unique(contacts.left):
-        own = contacts.left == block
-        shape = (weights * per_normal)[own].sum()
-        if shape.real and np.ptp(friction[own]):
-            pushed = (normal * per_normal)[own].sum()
-            change += pushed.real * shape.imag / shape.real - pushed.imag
-    return WallForce(force + 1j * change, _UNLIKE_CONTACTS if abs(change) > doubt else None)
+
+    def change(own: Mask) -> float:
+        """In the vertical force, if the push on these contacts were spread as Rankine's is."""
+        shape, pushed = ((part * per_normal)[own].sum() for part in (weights, normal))
+        if not shape.real or not np.ptp(friction[own]):
+            return 0.0
+        return float(pushed.real * shape.imag / shape.real - pushed.imag)
+
+    within_blocks = sum(change(contacts.left == block) for block in np.unique(contacts.left))
+    warning = _ARCHING if abs(change(contacts.left >= 0)) > 2 * doubt else None
+    return WallForce(
+        force + 1j * within_blocks, _UNLIKE_CONTACTS if abs(within_blocks) > doubt else warning
+    )
 
 
 def _like_rankine(analysis: Analysis, start: Vectors, end: Vectors, friction: Array) -> Array:
