@@ -72,6 +72,13 @@ class ShearZone(lk.BlockMechanism):
         reach = lk.Range(NEAREST * height, FURTHEST * height, logarithmic=True)
         return {"reach": reach, **foot_and_crack(problem)}
 
+    def starts(self, problem: lk.Problem) -> list[dict[str, float]]:
+        """Fully cracked zones from the heel: where a cut nearly stands, only these load it."""
+        ends = {name: limit.high for name, limit in foot_and_crack(problem).items()}
+        return [
+            {"reach": share * problem.wall.height, **ends} for share in np.geomspace(0.01, 3, 12)
+        ]
+
     def blocks(
         self, problem: lk.Problem, reach: Any, depth: Any = None, crack: Any = 0.0
     ) -> list[Any]:

@@ -33,6 +33,12 @@ class OneWedge(lk.BlockMechanism):
         base = lk.slip_line(problem, foot, (x, y - crack), forward=problem.state == "passive")
         return [(problem.wall.top, *base, (x, y))]
 
+    def starts(self, problem: lk.Problem) -> list[dict[str, float]]:
+        """Fully cracked wedges from the heel: where a cut nearly stands, only these load it."""
+        ends = {name: limit.high for name, limit in self.parameters(problem).items()}
+        shares = (0.01, 0.03, 0.1, 0.3, 1) if problem.crack_depth else ()
+        return [ends | {"reach": share * problem.wall.height} for share in shares]
+
 
 @dataclass
 class NestedWedges(lk.BlockMechanism):

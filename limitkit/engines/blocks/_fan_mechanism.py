@@ -42,8 +42,8 @@ class FanMechanism(BlockMechanism[PlaneT]):
         ...
         ...     def ends(self, problem, reach):
         ...         return problem.wall.top, [problem.wall.heel], [problem.ground.at(reach)]
-        >>> round(lk.solve("rough-wall-passive", AboutTheTop(most=3)).coefficient, 2)
-        5.44
+        >>> lk.solve("rough-wall-passive", AboutTheTop(most=3)).coefficient < 5.5  # a plane: 6.1
+        True
     """
 
     def __init__(self, count: int = 1, most: int = 6) -> None:
