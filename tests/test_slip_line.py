@@ -129,6 +129,8 @@ def test_it_declines_where_no_field_exists():
         solved(26, 14, wall__batter=-66)
     with pytest.raises(lk.NotApplicableError, match="more than the soil's friction"):
         solved(layer__friction_angle=0, layer__cohesion=80, seismic__kh=0.1)
+    with pytest.raises(lk.NotApplicableError, match="cracked soil"):
+        solved(layer__cohesion=20, wall__batter=15)
     assert baselines.sokolovskii(26, 14, batter=[0, -66], mask=True).mask.tolist() == [False, True]
 
 

@@ -45,6 +45,7 @@ class Sheet:
     """A problem's wall, with this ``embedment`` in place of its own."""
 
     def __init__(self, problem: Problem, embedment: float) -> None:
+        embedment = max(embedment, 1e-9 * problem.wall.height)  # seepage needs a path
         wall = problem.wall.model_copy(update={"embedment": embedment})
         self.problem = problem = problem.model_copy(update={"wall": wall})
         loads, water = _local_loads(problem), on_the_wall(problem) if problem.water else []

@@ -174,6 +174,8 @@ class Sokolovskii(Method):
             "rotation",
             deep=True,
         )
+        if not reason and problem.crack_depth and problem.wall.batter > 0:
+            return "it cannot represent cracked soil that rests on a battered wall"
         fields = _Fields(problem)
         steep = abs(fields.wedge.slope) > fields.wedge.friction + 1e-9
         if not reason and steep and fields.weight and fields.wedge.cohesion:
