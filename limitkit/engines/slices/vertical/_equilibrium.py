@@ -26,9 +26,9 @@ Closure = Callable[[VerticalElement], Any]
 
 # Whitman & Bailey (1967): with m_α below this at the toe, the normal force there is meaningless.
 LEAST_M_ALPHA = 0.2
-# Side forces that lean further the wrong way would drive the shearing between the slices, not resist
+# Side forces that lean the wrong way would drive the shearing between the slices, not resist
 # it. Such roots of the equations exist on kinked surfaces, far below the true factor.
-_LEAST_LEAN = -0.2
+LEAST_LEAN = -0.005
 _STEP = 1e-7
 _ITERATIONS = 12
 
@@ -41,7 +41,8 @@ class Equilibrium(NamedTuple):
         scale: The closure's λ.
         side_force: E + iX on each side, over (side, candidate).
         force: That of the loads on each slice, and ``moment`` about the middle of its base.
-        centre: The point about which moments were taken.
+        m_alpha: The least m_α toward the toe.
+        lean: The mean tangent of the inclination that λ gives the side forces.
     """
 
     value: Array
@@ -49,7 +50,8 @@ class Equilibrium(NamedTuple):
     side_force: Vectors
     force: Vectors
     moment: Array
-    centre: Vectors
+    m_alpha: Array
+    lean: Array
 
 
 def side_law(slices: Slices, closure: Closure, scale: float) -> Array:
@@ -142,20 +144,25 @@ class _System:
         t = c["friction"][0] + mobilised * c["friction"][1]
         return c["cos"] + t * c["sin"], c["sin"] - t * c["cos"], mobilised
 
-    def admissible(self, unknown: Array, scale: Array) -> Mask:
-        """Whether the side forces' angle θ is sound, and m_α = cos(α − θ) + t·sin(α − θ) too."""
+    def conditioning(self, unknown: Array, scale: Array) -> tuple[Array, Array]:
+        """The least m_α toward the toe, and the mean tangent of the angle θ that λ adds.
+
+        m_α = cos(α − θ) + t·sin(α − θ) divides the normal force. Where the base is steeper than
+        the side force it counts only if it is not positive.
+        """
         c = self.columns
         a, b, _ = self._factors(unknown)
         k = np.broadcast_to(c["law"][0] + scale * c["per_scale"][0], (len(a) + 1, len(scale)))
-        sound: Mask = (scale * c["per_scale"][0]).mean(axis=0) >= _LEAST_LEAN
+        least = np.full(len(scale), np.inf)
         for side in (k[:-1], k[1:]):
-            least = LEAST_M_ALPHA * np.hypot(1, side) * (c["sin"] < side * c["cos"])
-            sound &= (a + b * side > least).all(axis=0)
-        return sound
+            m_alpha = (a + b * side) / np.hypot(1, side)
+            counts = (c["sin"] < side * c["cos"]) | (m_alpha <= 0)
+            least = np.minimum(least, np.where(counts, m_alpha, np.inf).min(axis=0))
+        return least, (scale * c["per_scale"][0]).mean(axis=0)
 
 
-def equilibrium(slices: Slices, closure: Closure, balance: Balance) -> Equilibrium:
-    """Solve every candidate."""
+def equilibrium(slices: Slices, closure: Closure, balance: Balance, strict: bool = True) -> Equilibrium:
+    """Solve every candidate. Unless ``strict``, doubtful solutions are kept, to be warned of."""
     law = side_law(slices, closure, 0.0)
     per_scale = side_law(slices, closure, 1.0) - law if balance == "both" else 0 * law
     centre = axis(slices) if balance == "moment" else (slices.base[0] + slices.base[-1]) / 2
@@ -180,7 +187,8 @@ def equilibrium(slices: Slices, closure: Closure, balance: Balance) -> Equilibri
     system.columns = everything
     unknown, scale = unknowns
     normal, shear, _ = system.sides(unknown, scale)
-    solved &= system.admissible(unknown, scale)
+    m_alpha, lean = system.conditioning(unknown, scale)
+    solved &= (m_alpha > LEAST_M_ALPHA * strict) & ((lean > LEAST_LEAN) | (not strict))
     factors = np.array([np.ones_like(unknown), unknown])[: len(slices.force), None]
     return Equilibrium(
         np.where(solved, unknown if system.shaken else 1 / unknown, np.nan),
@@ -188,7 +196,8 @@ def equilibrium(slices: Slices, closure: Closure, balance: Balance) -> Equilibri
         normal + 1j * shear,
         (slices.force * factors).sum(axis=0),
         (slices.moment * factors).sum(axis=0),
-        centre,
+        m_alpha,
+        lean,
     )
 
 

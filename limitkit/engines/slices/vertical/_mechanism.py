@@ -245,6 +245,11 @@ class VerticalSliceMechanism(Method[GeneralProblem]):
                 "this closure has no admissible solution on some circles that are more critical: "
                 f"moments alone give {trials.value(search.passed_over):.3g} or less on them"
             )
+        if kind == "non-circular" and found is not circle and self.balance != "both":
+            warnings.append(
+                "a free search exploits the equilibrium that this method leaves out, so the answer "
+                "may be much too low; compare spencer"
+            )
         report = SearchReport(
             evaluations=trials.evaluations,
             converged=found.converged,
@@ -260,7 +265,7 @@ class VerticalSliceMechanism(Method[GeneralProblem]):
 
     def _value(self, trials: Trials, surface: Surfaces) -> float:
         slices = finely_sliced(trials.section, surface, trials.water_weight)
-        return float(equilibrium(slices, trials.closure, self.balance).value[0])
+        return float(equilibrium(slices, trials.closure, self.balance, strict=False).value[0])
 
     def _least(self, trials: Trials, rivals: list[Found]) -> Found | None:
         values = [self._value(trials, found.surface(self.options.slices)) for found in rivals]
@@ -284,7 +289,7 @@ class VerticalSliceMechanism(Method[GeneralProblem]):
     ) -> Result:
         section = trials.section
         slices = finely_sliced(section, surface, trials.water_weight)
-        state = equilibrium(slices, trials.closure, self.balance)
+        state = equilibrium(slices, trials.closure, self.balance, strict=False)
         if np.isnan(state.value[0]):
             raise NothingAdmissibleError(f"{self.name} does not apply: {_why_unsolved(slices)}")
         self._require_linear(slices, trials)

@@ -6,7 +6,7 @@ import shapely
 from limitkit._errors import SolverError
 from limitkit._types import Array, Mask, Point, Vectors
 from limitkit.engines.slices._backfill import cross
-from limitkit.engines.slices.vertical._equilibrium import Balance, Equilibrium
+from limitkit.engines.slices.vertical._equilibrium import LEAST_LEAN, LEAST_M_ALPHA, Balance, Equilibrium
 from limitkit.engines.slices.vertical._section import Section
 from limitkit.engines.slices.vertical._slicing import Bases, Slices, sliced
 from limitkit.engines.slices.vertical._surfaces import Surfaces
@@ -42,6 +42,7 @@ class Report:
     ) -> None:
         self._section, self._balance, self._way = section, balance, slices.way[0]
         self._value, self._base = float(state.value[0]), slices.base[:, 0]
+        self._m_alpha, self._lean = state.m_alpha[0], state.lean[0]
         self._heights, self._side = slices.heights[:, 0], state.side_force[:, 0]
         self._tangent, self._force = slices.tangent[:, 0], state.force[:, 0]
         self._length = np.abs(np.diff(self._base))
@@ -136,6 +137,10 @@ class Report:
         pulled = stress < -_NOTICEABLE * stress.max()
         if pulled.any():
             tension.append(f"the base is in tension {self._where(self._middle, pulled)}")
+        if self._m_alpha < LEAST_M_ALPHA:
+            found.append(f"m_α is only {self._m_alpha:.2f}, as the surface is steep at the toe")
+        if self._lean < 10 * LEAST_LEAN:
+            found.append("the side forces lean the wrong way, so the answer may be far too low")
         if self._balance == "moment" or not len(side):
             return self._inadmissible(tension, found)
         greatest, sides = np.abs(side).max(), self._base[1:-1]

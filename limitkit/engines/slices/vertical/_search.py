@@ -17,10 +17,9 @@ from limitkit.engines.slices.vertical._equilibrium import Balance, Closure, equi
 from limitkit.engines.slices.vertical._evolution import Minima, evolve
 from limitkit.engines.slices.vertical._section import Section
 from limitkit.engines.slices.vertical._slicing import Slices, sliced
-from limitkit.engines.slices.vertical._surfaces import Surfaces, circles, polylines
+from limitkit.engines.slices.vertical._surfaces import SEGMENTS, STEEPEST_TOE, Surfaces, circles, polylines
 
 _SLICES = 20  # of a circle during the search
-_SEGMENTS = 10  # of a polyline, before they are doubled
 _BATCH = 256  # candidates at once, which keeps the arrays in the cache
 
 
@@ -133,7 +132,11 @@ class Search:
         if not len(seeds.score):
             return None
         seeds = self._distinct(seeds, 3)
-        arcs = circles(self._section, seeds.shape, seeds.floor, _SEGMENTS, composite=True)
+        ends = self._section.ground.point(seeds.shape[:2])
+        rise = seeds.way * np.angle(ends[1] - ends[0] - 1j * seeds.shape[2])
+        deepest = (STEEPEST_TOE + rise) / (np.pi / 2 - np.abs(rise))
+        shape = np.vstack([seeds.shape[:3], np.minimum(seeds.shape[3], deepest)])
+        arcs = circles(self._section, shape, seeds.floor, SEGMENTS, composite=True)
         x, y = arcs.sides, arcs.level(arcs.sides)
         shares = (x - x[0]) / (x[-1] - x[0])
         depths = y[0] + (y[-1] - y[0]) * shares - y
@@ -150,7 +153,7 @@ class Search:
 
         def surface(count: int) -> Surfaces:
             split = -(-count // (len(shares) - 1))
-            return polylines(self._section, best.shape, shares, best.floor, split)
+            return polylines(self._section, best.shape, shares, best.floor, best.way, split)
 
         return Found(surface, best.score[0], converged)
 
@@ -230,7 +233,7 @@ class Search:
 
         def objective(shape: Array, owner: Indices) -> Array:
             shape = self._cracked(shape, seeds.way[owner])
-            lines = polylines(self._section, shape, shares[:, owner], seeds.floor[owner], split)
+            lines = polylines(self._section, shape, shares[:, owner], seeds.floor[owner], seeds.way[owner], split)
             return self._trials(lines)
 
         # The first steps are smooth: sine waves along the surface, the shorter ones smaller.

@@ -10,7 +10,9 @@ from limitkit._types import Array, Indices, Mask, Vectors
 from limitkit.engines.slices.vertical._section import Section
 
 _FLATTEST_ARC = 0.01  # as a share of the deepest arc between the same ends
-_SHARPEST_RIDGE = np.radians(10)  # that a free surface may have; a mass cannot slide over more
+SEGMENTS = 10  # of a polyline, or a multiple of it
+STEEPEST_TOE = np.radians(45)
+_SHARPEST_RIDGE, _SHARPEST_VALLEY = np.radians([10, 25])  # from one such segment to the next
 
 
 class Surfaces(NamedTuple):
@@ -74,18 +76,25 @@ def _touching_angle(section: Section, first: Vectors, last: Vectors, floor: Indi
 
 
 def polylines(
-    section: Section, shape: Array, shares: Array, floor: Indices, split: int
+    section: Section, shape: Array, shares: Array, floor: Indices, way: Array, split: int
 ) -> Surfaces:
     """Polylines, each segment cut into ``split`` slices.
 
     The rows of ``shape`` are the places of the two ends, the signed depth of the crack, and the
-    depth of each inner point below the chord. The points lie at ``shares`` of the chord.
+    depth of each inner point below the chord. The points lie at ``shares`` of the chord. The
+    toe is the left end where ``way`` is positive.
+
+    A closure does not make the soil pay for shearing at a kink, which a free search would exploit.
+    So a polyline must turn gradually, and leave the ground no more steeply than a passive wedge.
     """
     places, (first, last), valid = _ends(section, *shape[:3])
     points = first + (last - first) * shares
     points[1:-1] -= 1j * shape[3:]
     steps = np.diff(points, axis=0)
-    valid &= (np.diff(np.angle(steps), axis=0) > -_SHARPEST_RIDGE).all(axis=0)
+    angles, apart = np.angle(steps), len(steps) // SEGMENTS
+    turns = angles[apart:] - angles[:-apart]
+    valid &= ((turns > -_SHARPEST_RIDGE) & (turns < _SHARPEST_VALLEY)).all(axis=0)
+    valid &= (way * angles > -STEEPEST_TOE).all(axis=0)
     between = points[:-1, None].real + steps[:, None].real * (np.arange(split) / split)[:, None]
     sides = np.vstack([between.reshape(-1, len(last)), last.real])
     return Surfaces(places, sides, _interpolator(points), floor, valid)
