@@ -15,6 +15,7 @@ from limitkit.engines.finite_elements._discretisation import Discretisation
 from limitkit.engines.finite_elements._first_mesh import first_mesh
 from limitkit.engines.finite_elements._indicators import gap_shares
 from limitkit.engines.finite_elements._kinematic import KinematicProgramme
+from limitkit.engines.finite_elements._solvers import Effort
 from limitkit.engines.finite_elements._static import StaticProgramme
 from limitkit.studies._references import shipped_references
 from limitkit.studies._validation import true_interval
@@ -115,13 +116,14 @@ def test_units_and_a_split_layer_give_overlapping_brackets():
 
 def test_the_shares_of_the_gap_add_up_to_it():
     model = lk.load_problem("rough-wall-active").model(15, 14)
-    grid = Discretisation(model, first_mesh(model), 1)
-    static, kinematic = StaticProgramme(grid), KinematicProgramme(grid)
+    grid = Discretisation(model, first_mesh(model), model.stress)
+    static = StaticProgramme(grid)
+    kinematic = KinematicProgramme(grid, np.ones(len(grid.mesh), dtype=bool))
     stresses, flow = (
-        static.stresses(static.solve("CLARABEL", 60)),
-        kinematic.flow(kinematic.solve("CLARABEL", 60)),
+        static.stresses(static.solve(Effort())),
+        kinematic.flow(kinematic.solve(Effort())),
     )
-    shares = gap_shares(grid, stresses.values, flow) * grid.power_unit
+    shares = gap_shares(grid, stresses.values, flow) * grid.force_unit
     weight_work = -20 * 100 * grid.mesh.areas @ flow.velocity.imag.mean(axis=1)
     assert shares.min() > -1e-4
     assert shares.sum() + weight_work == pytest.approx(282.67, rel=2e-3)
@@ -131,7 +133,7 @@ def test_refinement_keeps_the_mesh_conforming():
     model = lk.load_problem("sand-over-clay").model(15, 14)
     mesh, random = first_mesh(model), np.random.default_rng(0)
     for _ in range(4):
-        mesh = mesh.refined(random.choice(len(mesh), 20))
+        mesh, _ = mesh.refined(random.choice(len(mesh), 20))
     assert mesh.areas.min() > 0
     assert mesh.areas.sum() == pytest.approx(1.5 * 1.4)
     assert np.abs(mesh.chords[mesh.outer]).sum() == pytest.approx(2 * (1.5 + 1.4))
@@ -140,10 +142,10 @@ def test_refinement_keeps_the_mesh_conforming():
 def test_a_window_that_cuts_the_mechanism_is_enlarged(monkeypatch):
     from limitkit.engines.finite_elements import _refinement as refinement
 
-    monkeypatch.setattr(refinement, "first_window", lambda *_: refinement.Window(9.0, 11.0))
+    monkeypatch.setattr(refinement, "first_window", lambda *_: lk.model.Window(9.0, 11.0))
     found = lk.bracket(sand_wall(state="passive"), 0.02)
     assert found.low <= 3000 <= found.high
-    assert found.stress_field.width > 10 * math.sqrt(3)
+    assert found.velocity_field.width > 10 * math.sqrt(3)
 
 
 def test_a_limit_stops_it_and_says_so():
@@ -194,8 +196,8 @@ def test_a_cut_that_stands_is_bracketed_at_zero():
 @pytest.mark.parametrize(
     ("arguments", "status", "message"),
     [
-        (["line-load"], 3, "punches in"),
-        (["strip-footing-behind-wall", "--set", "load.flexible=true"], 3, "punches in"),
+        (["two-sands", "--set", "ground.points=[[0, 0], [2, 0], [3, 4]]"], 3, "steeper than"),
+        (["two-sands", "--solver", "HIGHS"], 2, "cannot solve the second-order cone"),
         (["shaft"], 2, "axisymmetric"),
         (["two-sands", "--gap", "nan"], 2, "gap"),
         (["two-sands", "--solver", "nothing"], 2, "CLARABEL"),
@@ -274,5 +276,5 @@ def test_the_check_shares_no_code_with_the_assembly():
     assert not [
         path.name
         for path in files
-        if "finite_elements" in path.read_text() or "scipy" in path.read_text()
+        if "limitkit.engines" in path.read_text() or "scipy" in path.read_text()
     ]

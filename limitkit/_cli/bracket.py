@@ -1,10 +1,11 @@
 """``limitkit bracket``."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from limitkit._cli import common
+from limitkit._cli.factors import Factors, design_values
 
 
 def bracket(
@@ -16,6 +17,7 @@ def bracket(
     ] = 20_000,
     solver: Annotated[str, typer.Option(help="Any cone solver that cvxpy has.")] = "CLARABEL",
     settings: common.Settings = None,
+    factors: Factors = None,
     plot: common.Plot = None,
     save: common.Save = None,
     as_json: common.Json = False,
@@ -26,12 +28,12 @@ def bracket(
         from limitkit.engines.finite_elements import _bracketing as bracketing
 
         common.check_outputs(file, save, plots=[plot])
-        found = bracketing.bracket(
-            common.read_problem(file, settings),
-            gap,
-            time_limit=time_limit,
-            max_triangles=max_triangles,
-            solver=solver,
-            progress=show_step,
+        problem = common.read_problem(file, settings)
+        limits: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "solver": solver}
+        limits |= {"max_triangles": max_triangles, "progress": show_step}
+        found = (
+            design_values(problem, factors, "bracket", None, limits)
+            if factors
+            else bracketing.bracket(problem, **limits)
         )
         common.deliver(found, output, plot=plot, save=save, as_json=as_json)

@@ -46,7 +46,14 @@ class Boundary:
 
 
 class SpreadLoad(NamedTuple):
-    """A load along a straight line, per unit of its length, linear from ``first`` to ``last``."""
+    """A load along a straight line, per unit of its length, linear from ``first`` to ``last``.
+
+    Attributes:
+        start: One end of the line.
+        end: The other.
+        first: The load at ``start``.
+        last: The load at ``end``.
+    """
 
     start: Point
     end: Point
@@ -107,7 +114,13 @@ class Support:
 
 @dataclass(frozen=True)
 class Pressure:
-    """A ``traction`` per horizontal length on the ground's ``surface``, from one x to another."""
+    """A ``traction`` per horizontal length on the ground's ``surface``, from one x to another.
+
+    Attributes:
+        start: The lesser x.
+        end: The greater.
+        traction: The force for each unit of x.
+    """
 
     start: float
     end: float
@@ -116,7 +129,13 @@ class Pressure:
 
 @dataclass(frozen=True)
 class PointLoad:
-    """A force on a free boundary, and a ``live_force`` that the sought factor multiplies."""
+    """A force on a free boundary.
+
+    Attributes:
+        point: Where it acts.
+        force: The part that always acts.
+        live_force: The part that the sought factor multiplies.
+    """
 
     point: Point
     force: Point
@@ -124,7 +143,12 @@ class PointLoad:
 
 
 class Window(NamedTuple):
-    """Endless ground is modelled out to x = ±``width``, and down to y = −``depth``."""
+    """The part of endless ground that is modelled.
+
+    Attributes:
+        width: It runs out to x = ±``width``, where there is soil.
+        depth: It runs down to y = −``depth``.
+    """
 
     width: float
     depth: float

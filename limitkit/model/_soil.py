@@ -15,7 +15,13 @@ LEAST_CRACK_FRICTION = 30.0
 
 
 class LinearField(NamedTuple):
-    """A quantity that varies over the section as ``constant + along_x·x + along_y·y``."""
+    """A quantity that varies over the section as ``constant + along_x·x + along_y·y``.
+
+    Attributes:
+        constant: Its value at the origin.
+        along_x: Its rise for each unit of x.
+        along_y: Its rise for each unit of y.
+    """
 
     constant: float = 0.0
     along_x: float = 0.0
@@ -115,7 +121,13 @@ class Stratum:
 
 @dataclass(frozen=True)
 class Region:
-    """A connected piece of one stratum. Where ``cracked``, vertical planes have no cohesion."""
+    """A connected piece of one stratum.
+
+    Attributes:
+        polygon: Its shape.
+        stratum: What it is made of.
+        cracked: Whether vertical planes in it have no cohesion.
+    """
 
     polygon: shapely.Polygon
     stratum: Stratum

@@ -7,20 +7,25 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import LogNorm, Normalize
 
-from limitkit._types import Array
-from limitkit.builders._shaft import ShaftProblem
-from limitkit.builders._wall import Problem
+from limitkit._types import Array, Point
+from limitkit._units import UNITS
+from limitkit.builders._reading import PlaneProblem
 from limitkit.model import Model
-from limitkit.output._blocks import draw_blocks
+from limitkit.output._blocks import draw_blocks, points_to_show
+from limitkit.output._drawing import FONT_SIZE, INK, SLIP, View, set_title, tidy
 from limitkit.output._figure import new_axes
-from limitkit.output._pressure import draw_pressure
-from limitkit.output._scene import FONT_SIZE, INK, View, draw_scene, frame, set_title
+from limitkit.output._framing import frame
+from limitkit.output._pressure import draw_pressure, water_pressure
+from limitkit.output._scene import draw_scene
 from limitkit.results._bracket import Bracket
-from limitkit.results._fields import StressField, VelocityField
+from limitkit.results._fields import MeshedField, StressField, VelocityField
 from limitkit.results._result import PressureDiagram
-from limitkit.results._wording import quantity_name, quantity_unit
-from limitkit.verification._geometry import Triangulation, basis
-from limitkit.verification._stress import side_traction, yield_excess
+from limitkit.results._wording import claim
+from limitkit.verification._geometry import Triangulation
+from limitkit.verification._materials import yield_excess
+from limitkit.verification._plates import plate_actions
+from limitkit.verification._polynomials import basis
+from limitkit.verification._stress import side_traction
 from limitkit.verification._velocity import side_jumps, strain_rates
 
 # Each triangle is shaded as four, at their centres; rows are barycentric coordinates.
@@ -31,9 +36,11 @@ _QUARTERS = np.array([*([np.eye(3)[i], _MIDDLES[i], _MIDDLES[i - 1]] for i in ra
 def plot_bracket(bracket: Bracket, ax: Axes | None) -> Axes:
     """``ax`` shrinks to the upper half of its room, and the stress field takes the lower."""
     ax, problem = ax or new_axes(), bracket.problem
-    assert not isinstance(problem, ShaftProblem)
-    flow, stresses = bracket.velocity_field, bracket.stress_field
-    view = frame(problem, _moving_points(bracket))
+    assert isinstance(problem, PlaneProblem)
+    flow, stresses, origin = bracket.velocity_field, bracket.stress_field, problem.model().origin
+    blocks = bracket.mechanism.mechanism if bracket.mechanism else None
+    shown = _moving_points(flow) if flow else points_to_show(blocks, origin) if blocks else []
+    view = frame(problem, shown)
     box, figure = ax.get_position(original=True), ax.get_figure(root=True)
     if figure and figure.get_layout_engine() is None:
         if len(figure.axes) == 1:
@@ -43,32 +50,66 @@ def plot_bracket(bracket: Bracket, ax: Axes | None) -> Axes:
     draw_scene(ax, problem, view, soil=False)
     ax.set_xlabel("")
     if flow:
-        _draw_flow(ax, problem.model(flow.width, flow.depth), flow, view)
-    elif bracket.mechanism and bracket.mechanism.mechanism:
-        draw_blocks(ax, bracket.mechanism.mechanism, view)
-    low, high = bracket.ends()
-    headline = f"True {quantity_name(problem)}: {low} to {high} {quantity_unit(problem)}"
-    set_title(ax, problem.title, headline, "Kinematic field: mesh, shear and velocities")
+        _draw_flow(ax, _mesh_of(problem, flow), flow, view)
+    elif blocks:
+        draw_blocks(ax, blocks, view, origin)
+    verdict = claim(bracket.low, bracket.high, problem, bracket.proved_for)
+    set_title(ax, problem.title, verdict, "Upper bound: the mesh, its shear and its velocities")
     if stresses:
-        below = ax.inset_axes((0, -1.25, 1, 1))
+        below = ax.inset_axes((0, -1.3, 1, 1))
         draw_scene(below, problem, view, soil=False)
-        mesh = Triangulation(problem.model(stresses.width, stresses.depth), stresses)
-        _draw_yielding(below, mesh, stresses, beside=not isinstance(problem, Problem))
-        set_title(below, "Static field: the yielding zone")
-        if isinstance(problem, Problem):
-            panel = ax.inset_axes((1.13, -1.25, 0.35, 1))
-            draw_pressure(panel, _wall_pressure(mesh, stresses), view, problem.units)
+        mesh = _mesh_of(problem, stresses)
+        model = mesh.model
+        on_a_wall = bracket.quantity in ("horizontal_thrust", "moment")
+        bends = model.seek != "reaction" and _has_a_sheet(model)
+        _draw_yielding(below, mesh, stresses, beside=not (on_a_wall or bends))
+        set_title(below, "Lower bound: where the stress field yields")
+        if on_a_wall:
+            panel = ax.inset_axes((1.13, -1.3, 0.35, 1))
+            pressure = _wall_pressure(mesh, stresses)
+            draw_pressure(panel, pressure, view, problem.units, water_pressure(model))
             set_title(panel, "One admissible pressure,", "not the only one")
+        elif bends:
+            panel = ax.inset_axes((1.13, -1.3, 0.35, 1))
+            _draw_moments(panel, problem.model(stresses.width, stresses.depth), stresses, view)
+            panel.set_xlabel(f"bending moment ({UNITS[problem.units].moment})", fontsize=FONT_SIZE)
     return ax
 
 
-def _moving_points(bracket: Bracket) -> list[tuple[float, float]]:
-    flow = bracket.velocity_field
-    if not flow:
-        return list(bracket.mechanism.surface) if bracket.mechanism else []
-    speeds = np.linalg.norm(np.array(flow.velocity), axis=-1)[:, [0, -flow.degree - 1, -1]]
-    corners = np.array(flow.nodes)[np.array(flow.triangles)]
-    return [(x, y) for x, y in corners[speeds > 0.03 * np.quantile(speeds, 0.95)]]
+def _mesh_of(problem: PlaneProblem, field: MeshedField) -> Triangulation:
+    return Triangulation(problem.model(field.width, field.depth).at(field.factor or 0.0), field)
+
+
+def _has_a_sheet(model: Model) -> bool:
+    """Whether the first body is a vertical plate."""
+    return any(body.thin and len({x for x, _ in body.outline}) == 1 for body in model.bodies[:1])
+
+
+def _draw_moments(ax: Axes, model: Model, field: StressField, view: View) -> None:
+    actions, (_, top), (_, toe) = (
+        plate_actions(model, field),
+        *model.bodies[0].outline[:: len(model.bodies[0].outline) - 1],
+    )
+    levels = top + np.sign(toe - top) * actions.distance
+    ax.fill_betweenx(levels, actions.moment, color=SLIP, alpha=0.15, lw=0)
+    ax.plot(actions.moment, levels, color=SLIP, lw=1.3)
+    ax.set_ylim(view.bottom, view.top)
+    set_title(ax, "One admissible moment,", "not the only one")
+    tidy(ax)
+
+
+def _typical_speed(field: VelocityField) -> float:
+    """That of the soil that moves, by area, so that a fast sliver does not set the scale."""
+    corners = np.array(field.nodes)[np.array(field.triangles)]
+    speeds = np.linalg.norm(field.velocity, axis=-1).mean(axis=1)
+    weights = np.linalg.det(corners[:, 1:] - corners[:, :1]) * speeds
+    return float(weights @ speeds / weights.sum()) if weights.any() else 1.0
+
+
+def _moving_points(field: VelocityField) -> list[Point]:
+    speeds = np.linalg.norm(field.velocity, axis=-1)[:, [0, -field.degree - 1, -1]]
+    corners = np.array(field.nodes)[np.array(field.triangles)]
+    return [(x, y) for x, y in corners[speeds > 0.1 * _typical_speed(field)]]
 
 
 def _shade(ax: Axes, mesh: Triangulation, values: Array, **style: Any) -> PolyCollection:
@@ -93,17 +134,14 @@ def _key(
     bar.ax.tick_params(labelsize=FONT_SIZE - 1)
 
 
-def _draw_flow(ax: Axes, model: Model, field: VelocityField, view: View) -> None:
-    mesh, degree = Triangulation(model, field), field.degree
-    velocity = np.array(field.velocity)
-    speed = np.quantile(np.linalg.norm(velocity, axis=-1), 0.95) or 1.0
+def _draw_flow(ax: Axes, mesh: Triangulation, field: VelocityField, view: View) -> None:
+    model, degree, velocity = mesh.model, field.degree, np.array(field.velocity)
+    speed = 1.3 * _typical_speed(field)
     xx, yy, xy = strain_rates(mesh, velocity, degree) @ basis(degree - 1, _QUARTERS.mean(axis=1)).T
     rates = np.maximum(np.hypot(xx - yy, xy) * model.length / speed, 0.03)
     shading = _shade(ax, mesh, rates, cmap="Reds", norm=LogNorm(0.03, 100))
     _key(ax, shading, "relative shear-strain rate; lines are slips", (1.03, 0, 0.025, 1))
-    slips = (
-        np.abs(side_jumps(mesh, velocity, degree, np.array(field.bodies))[1]).mean(axis=1) / speed
-    )
+    slips = np.abs(side_jumps(mesh, field)[1]).mean(axis=1) / speed
     sides = np.flatnonzero(slips > 0.02)
     lines = list(mesh.places(sides, np.array([0.0, 1.0])))
     ax.add_collection(
@@ -137,14 +175,15 @@ def _draw_flow(ax: Axes, model: Model, field: VelocityField, view: View) -> None
 def _draw_yielding(ax: Axes, mesh: Triangulation, field: StressField, *, beside: bool) -> None:
     stress = basis(field.degree, _QUARTERS.mean(axis=1)) @ np.array(field.stress)
     radius = np.hypot((stress[..., 0] - stress[..., 1]) / 2, stress[..., 2])
-    used = radius / np.maximum(radius - yield_excess(mesh, stress), 1e-12 * mesh.model.stress)
+    excess = yield_excess(mesh.soils, stress, _QUARTERS.mean(axis=1) @ mesh.corners)
+    used = radius / np.maximum(radius - excess, 1e-12 * mesh.model.stress)
     shading = _shade(ax, mesh, used, cmap="Blues", norm=Normalize(0.9, 1.0))
     _key(ax, shading, "share of strength in use", (1.03 if beside else 1.53, 0, 0.025, 1))
 
 
 def _wall_pressure(mesh: Triangulation, field: StressField) -> PressureDiagram:
-    sides, bodies, _, _ = mesh.contacts()
-    sides, shares = sides[bodies == 0], np.linspace(0, 1, 5)
+    sides, bodies = mesh.contacts()
+    sides, shares = sides[(bodies == 0) & (mesh.tangents[sides, 1] < -1e-6)], np.linspace(0, 1, 5)
     sides = sides[np.argsort(-mesh.starts[sides, 1])]
     traction = side_traction(mesh, np.array(field.stress), field.degree, sides, shares)
     depths = np.maximum.accumulate(-mesh.places(sides, shares)[..., 1].ravel())

@@ -1,69 +1,88 @@
-"""The check of a stress field."""
+"""The check of a stress field within its window."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from limitkit._types import Array, Indices
-from limitkit.model import Model
 from limitkit.results._fields import StressField
-from limitkit.verification._geometry import Triangulation, cross, gauss_shares, powers, side_control
+from limitkit.verification._geometry import Triangulation, control_points, interfaces, require
+from limitkit.verification._materials import slip_excess, yield_excess
+from limitkit.verification._polynomials import cross, gauss_shares, powers, side_control
 
 
-def check_stress(model: Model, field: StressField) -> tuple[float, dict[str, float]]:
-    """The power that the field hands to the driven body, and its worst residuals.
+class StressCheck(NamedTuple):
+    """What a stress field does, and how far it falls short.
 
-    Residuals are relative to the model's typical stress. Equalities are polynomial, and are tested
-    at enough points to vanish everywhere; inequalities are convex, and are tested at the control
-    points.
+    Attributes:
+        on_bodies: The force and moment left over on each body.
+        residuals: The worst of each kind, relative to the usual stress at its place.
+        unbalanced: The sum of the sizes of the forces that it would take to mend them all.
     """
-    mesh, degree = Triangulation(model, field), field.degree
-    stress = mesh.control_points(field.stress, degree, 3)
-    slopes = mesh.gradient(stress, degree, powers(degree) / degree)
-    divergence = np.stack(
-        [slopes[..., 0, 0] + slopes[..., 2, 1], slopes[..., 2, 0] + slopes[..., 1, 1]], axis=-1
+
+    on_bodies: Array
+    residuals: dict[str, float]
+    unbalanced: float
+
+
+def check_stress(mesh: Triangulation, field: StressField) -> StressCheck:
+    """Equalities are polynomial, and are tested at enough points to vanish everywhere.
+
+    Inequalities are convex, and are tested at the control points.
+    """
+    model, degree = mesh.model, field.degree
+    stress = control_points(field.stress, len(mesh.areas), degree, 3)
+    shares = powers(degree) / degree
+    adrift = np.abs(
+        divergence(mesh.gradient(stress, degree, shares)) + mesh.soils.body_force[:, None]
     )
-    unbalanced = np.abs(divergence + mesh.body_force[:, None]) * mesh.heights[:, None, None]
 
     def traction(sides: Indices, shares: Array) -> Array:
         return side_traction(mesh, stress, degree, sides, shares)
 
     even = np.linspace(0, 1, degree + 1)
-    inner, free, mirror = (
-        np.flatnonzero(mesh.twins >= 0),
-        mesh.sides("free"),
-        mesh.sides("symmetry"),
+    inner, free = np.flatnonzero(mesh.twins > np.arange(len(mesh.twins))), mesh.sides("free")
+    mismatch = np.concatenate(
+        [
+            traction(inner, even) + traction(mesh.twins[inner], 1 - even),
+            traction(free, even) - mesh.applied_traction(free, even),
+        ]
     )
-    mismatches = [
-        traction(inner, even) + traction(mesh.twins[inner], 1 - even),
-        traction(free, even) - mesh.applied_traction(free)[:, None],
-        np.einsum("spx,sx->sp", traction(mirror, even), mesh.tangents[mirror]),
-    ]
-
-    sides, bodies, friction, adhesion = mesh.contacts()
-    control = side_control(traction(sides, even), degree)
-    pressure = -np.einsum("spx,sx->sp", control, mesh.normals[sides])
-    shear = np.abs(np.einsum("spx,sx->sp", control, mesh.tangents[sides]))
-    slipping = np.maximum(shear - adhesion[:, None] - friction[:, None] * pressure, -pressure)
-
-    shares, weights = gauss_shares(degree + 1)
-    forces = -traction(sides, shares) * np.outer(mesh.lengths[sides], weights)[..., None]
-    arms = (
-        mesh.places(sides, shares) - np.array([body.centre for body in model.bodies])[bodies, None]
+    limited = mesh.interface_sides()
+    control = side_control(traction(limited, even), degree)
+    normal, shear = (
+        np.einsum("spx,sx->sp", control, v[limited]) for v in (mesh.normals, mesh.tangents)
     )
-    on_bodies = np.array([(*body.force, body.moment) for body in model.bodies])
-    np.add.at(
-        on_bodies, bodies, np.column_stack([forces.sum(axis=1), cross(arms, forces).sum(axis=1)])
-    )
-    adrift = np.abs(on_bodies[1:]) / (model.length * np.array([1, 1, model.length]))
+    strength = interfaces(model, mesh.boundary[limited])
+    slipping = slip_excess(strength, normal, shear, mesh.places(limited, even))
+    yielding = yield_excess(mesh.soils, stress, shares @ mesh.corners)
 
-    residuals = {
-        "equilibrium": unbalanced.max(),
-        "tractions": max(np.abs(mismatch).max(initial=0) for mismatch in mismatches),
-        "yield": yield_excess(mesh, stress).max(initial=0),
-        "contact strength": slipping.max(initial=0),
-        "footing balance": adrift.max(initial=0),
+    matched, every = np.append(inner, free), np.arange(len(mesh.areas))
+    faults = {  # each as a stress, with its triangle and the length over which it acts
+        "equilibrium": (adrift.max(axis=(1, 2)) * mesh.heights, every, mesh.sizes),
+        "tractions": (np.abs(mismatch).max(axis=(1, 2)), matched // 3, mesh.lengths[matched]),
+        "yield": (yielding.max(axis=1, initial=0), every, mesh.sizes),
+        "contact strength": (slipping.max(axis=1, initial=0), limited // 3, mesh.lengths[limited]),
     }
-    power = float(on_bodies[0] @ np.array(model.bodies[0].motion))
-    return power, {name: float(value / model.stress) for name, value in residuals.items()}
+    residuals = {
+        name: float((sizes / mesh.usual_stress[places]).max(initial=0))
+        for name, (sizes, places, _) in faults.items()
+    }
+    on_bodies, overloads = _body_loads(mesh, stress, field)
+    loose = np.abs(on_bodies[int(model.seek == "reaction") :]) / [1, 1, model.length]
+    force_unit = model.stress * model.length
+    residuals["footing balance"] = float(loose.max(initial=0) / force_unit)
+    if model.supports:
+        residuals["support capacity"] = float(overloads.max() / force_unit)
+    unbalanced = sum(sizes @ lengths for sizes, _, lengths in faults.values())
+    return StressCheck(on_bodies, residuals, float(unbalanced + loose.sum() + overloads.sum()))
+
+
+def divergence(slopes: Array) -> Array:
+    """From the derivatives of (σx, σy, τ)."""
+    along_x, along_y = slopes[..., 0], slopes[..., 1]
+    found: Array = along_x[..., [0, 2]] + along_y[..., [2, 1]]
+    return found
 
 
 def side_traction(
@@ -75,12 +94,21 @@ def side_traction(
     return traction
 
 
-def yield_excess(mesh: Triangulation, stress: Array) -> Array:
-    """By how much each stress passes Mohr-Coulomb, the tension cut-off or the cracks' friction."""
-    xx, yy, xy = np.moveaxis(stress, -1, 0)
-    angle, cohesion = mesh.angle[:, None], mesh.cohesion[:, None]
-    centre, radius = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
-    excess: Array = radius + centre * np.sin(angle) - cohesion * np.cos(angle)
-    excess = np.where(mesh.tension[:, None], excess, np.maximum(excess, centre + radius))
-    on_cracks = np.abs(xy) + xx * mesh.crack_friction[:, None]
-    return np.where(mesh.cracked[:, None], np.maximum(excess, on_cracks), excess)
+def _body_loads(mesh: Triangulation, stress: Array, field: StressField) -> tuple[Array, Array]:
+    """All that acts on each body, and by how much each support's force is out of its range."""
+    model, (sides, bodies) = mesh.model, mesh.contacts()
+    shares, weights = gauss_shares(field.degree + 1)
+    forces = -side_traction(mesh, stress, field.degree, sides, shares)
+    forces *= np.outer(mesh.lengths[sides], weights)[..., None]
+    centres = np.reshape([body.centre for body in model.bodies], (-1, 2))
+    moments = cross(mesh.places(sides, shares) - centres[bodies, None], forces)
+    loads = np.reshape([(*body.force, body.moment) for body in model.bodies], (-1, 3)).astype(float)
+    np.add.at(loads, bodies, np.column_stack([forces.sum(axis=1), moments.sum(axis=1)]))
+    require(len(field.supports) == len(model.supports), "the field lacks this problem's supports")
+    overloads = []
+    for support, size in zip(model.supports, field.supports, strict=True):
+        force = size * np.array(support.direction)
+        loads[support.body] += (*force, cross(support.point - centres[support.body], force))
+        capacity = np.inf if support.capacity is None else support.capacity
+        overloads.append(max(0.0, -size, size - capacity))
+    return loads, np.array(overloads)

@@ -7,6 +7,7 @@ coordinates, with i falling first and then j. Side s runs from corner s to corne
 
 from functools import cache
 from math import comb, factorial, prod
+from typing import Any
 
 import numpy as np
 
@@ -67,3 +68,30 @@ def side_products(first: int, second: int) -> Array:
             for i in range(first + 1)
         ]
     )
+
+
+def elevated(values: Array, finite: Array, degree: int) -> Array:
+    """The control points of linear functions, from their ``values`` at each triangle's corners.
+
+    At a corner that is not ``finite`` the value is the rate of growth along its direction.
+    """
+    powers = np.array(exponents(degree))
+    at_infinity = (1 - finite) @ powers.T
+    shares = np.where(at_infinity[..., None] == 0, 1, 1 - finite[:, None]) * powers / degree
+    control: Array = (shares * values[:, None]).sum(axis=-1) * (at_infinity < 2)
+    return control
+
+
+def basis(degree: int, shares: Array) -> Array:
+    """The basis functions, in a last axis, at barycentric coordinates."""
+    powers = np.array(exponents(degree))
+    ways = np.array([factorial(degree) / prod(map(factorial, power)) for power in powers])
+    values: Array = ways * (shares[..., None, :] ** powers).prod(axis=-1)
+    return values
+
+
+def restricted(control: Any, corners: Array, degree: int) -> Any:
+    """The same polynomials on smaller triangles, whose ``corners`` are barycentric coordinates."""
+    places = np.array(exponents(degree)) / degree
+    values = basis(degree, places @ corners) @ control[..., None]
+    return (np.linalg.inv(basis(degree, places)) @ values)[..., 0]

@@ -1,27 +1,31 @@
 """Enclosing the true answer from both sides."""
 
-import warnings
+import time
 from collections.abc import Callable
 from typing import Any
 
-from limitkit._errors import MechanismError, NoFiniteAnswerError, NotApplicableError, SolverError
-from limitkit.builders._cautions import modelling_warnings
+import numpy as np
+
+from limitkit._errors import LimitkitError, NoFiniteAnswerError, NotApplicableError, SolverError
+from limitkit._types import Vectors
+from limitkit.builders._cautions import bridging_warnings, modelling_warnings
 from limitkit.builders._ground_failure import local_failures, require_standing_ground
 from limitkit.builders._reading import PlaneProblem, ProblemSource, load_problem
-from limitkit.builders._shaft import ShaftProblem
-from limitkit.builders._wall import Problem
-from limitkit.engines.finite_elements._cone_programme import solver_name
+from limitkit.builders._well_posed import well_posed
+from limitkit.engines.finite_elements._ledger import Ledger
 from limitkit.engines.finite_elements._refinement import BracketOptions, Refinement
-from limitkit.engines.finite_elements._window import left_out
+from limitkit.engines.finite_elements._remarks import reach_of, skin_slide
+from limitkit.engines.finite_elements._solvers import solver_name
+from limitkit.model import Model
 from limitkit.results._bracket import Bracket, BracketStep, Stop, relative_gap
 from limitkit.results._result import Result
-from limitkit.solving._solving import solve
+from limitkit.solving import _deadline as deadline
+from limitkit.solving._registry import methods
+from limitkit.solving._running import run, why_declined
+from limitkit.verification._verify import check_mechanism
 
-_FAMILIES = {
-    "translation": "multiblock",
-    "rotation-base": "shear-zone",
-    "rotation-top": "log-spiral",
-}
+_SKETCH_SECONDS = 0.5  # the blocks may take this long even under a shorter limit
+_FURTHEST = 15.0  # sizes of the structure; a wedge grows without limit as its slope nears sliding
 
 
 def bracket(
@@ -33,77 +37,127 @@ def bracket(
     solver: str = "CLARABEL",
     progress: Callable[[BracketStep], object] | None = None,
 ) -> Bracket:
-    """An interval that holds the true plastic solution, by finite-element limit analysis.
+    """A lower and an upper bound on the true plastic solution, by finite-element limit analysis.
 
-    The mesh is refined until the ``gap`` is reached, or ``time_limit`` seconds or
-    ``max_triangles``, or until Ctrl-C. The result is the best bracket so far, and says which
-    happened. Every bound has passed the check of `verify`. ``progress`` is called after each mesh.
+    The mesh is refined until the gap or a limit is reached, or until Ctrl-C. The result is the
+    best bracket so far, and says which happened. Every bound has passed the check of `verify`. A
+    problem with no true solution as written, such as one with a line load, is first made well
+    posed by the least change, which the result states.
 
-    >>> import limitkit as lk
-    >>> found = lk.bracket("rough-wall-active")
-    >>> found.low < 282.67 < found.high, found.safe
-    (True, 'high')
+    Args:
+        problem: Anything that `load_problem` takes, but a shaft.
+        gap: The width to aim for, over the mean of the two ends.
+        time_limit: In seconds, for all the work.
+        max_triangles: No larger mesh is solved.
+        solver: Any cone solver that cvxpy has.
+        progress: Called with the best bracket after each mesh.
+
+    Example:
+        >>> import limitkit as lk
+        >>> found = lk.bracket("rough-wall-active")
+        >>> found.low < 282.67 < found.high, found.safe, found.proved_for
+        (True, 'high', 'endless ground')
     """
     options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "max_triangles": max_triangles}
-    limits = BracketOptions(**options, solver=solver_name(solver))
-    loaded = load_problem(problem)
-    if isinstance(loaded, ShaftProblem):
-        raise NotApplicableError("a bracket is for plane strain, and a shaft is axisymmetric")
-    require_standing_ground(loaded)
-    if failures := local_failures(loaded):
-        raise NoFiniteAnswerError(
-            f"no finite answer: {failures[0]}. Mechanisms still give the customary number "
-            "(limitkit solve). For a bracket, make each load a rigid strip or add a surcharge, "
-            "and give steep ground some cohesion"
-        )
-    refinement = Refinement(loaded, limits, progress)
+    limits, began = BracketOptions(**options, solver=solver_name(solver)), time.monotonic()
+    posed, changes = bracketable(problem)
+    model = posed.model()
+    ledger, mechanism = Ledger(model, progress), None
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings(
-                "ignore", "Solution may be inaccurate"
-            )  # every field is checked
-            stop = refinement.run(best_blocks(loaded))
+        with deadline.time_limit(max(limits.time_limit / 4, _SKETCH_SECONDS)):
+            mechanism, ledger.from_blocks = _sketch(posed)
+        with deadline.time_limit(limits.time_limit - (time.monotonic() - began)):
+            stop = Refinement(posed.model, limits, ledger, slip_lines(model, mechanism)).run()
+    except TimeoutError:
+        stop = "time limit"
     except KeyboardInterrupt:
         stop = "interrupted"
-    return _report(refinement, stop)
+    return _report(posed, changes, limits, ledger, mechanism, stop)
 
 
-def best_blocks(problem: PlaneProblem) -> Result | None:
-    """The bound of the block family that suits the problem, if it has one."""
-    family = _FAMILIES[problem.wall.movement] if isinstance(problem, Problem) else "prandtl"
-    try:
-        return solve(problem, family)
-    except (NotApplicableError, MechanismError, SolverError):
-        return None
+def bracketable(problem: ProblemSource) -> tuple[PlaneProblem, list[str]]:
+    """The well-posed problem, and what was changed. Raises if it has no true solution."""
+    loaded = load_problem(problem)
+    if not isinstance(loaded, PlaneProblem):
+        raise NotApplicableError("a bracket is for plane strain, and a shaft is axisymmetric")
+    require_standing_ground(loaded)
+    posed, changes = well_posed(loaded)
+    if failures := local_failures(posed):
+        raise NoFiniteAnswerError(
+            f"no finite answer: {failures[0]}. A named method still gives its customary number "
+            "(limitkit solve --method wedge)"
+        )
+    if posed.model().point_loads:
+        raise NoFiniteAnswerError(
+            "no finite answer: a force on the soil has no width to bear on, so it punches in; "
+            "give it as a pressure, or put it on a body"
+        )
+    return posed, changes
 
 
-def _report(refinement: Refinement, stop: Stop) -> Bracket:
-    problem, static, kinematic = refinement.problem, refinement.static, refinement.kinematic
-    low, high = refinement.ends()
+def _sketch(problem: PlaneProblem) -> tuple[Result | None, float | None]:
+    """The first block mechanism that can be sketched quickly, and its checked bound."""
+    for family in methods().values():
+        options = getattr(family, "sketch", {} if family.name == "wedge" else None)
+        if options is None or why_declined(method := family(**options), problem):
+            continue
+        try:
+            found = run(method, problem)
+            return found, check_mechanism(problem, found)
+        except LimitkitError:
+            continue
+    return None, None
+
+
+def slip_lines(model: Model, mechanism: Result | None) -> Vectors:
+    """The ends of a mechanism's interfaces within the soil, in the model's coordinates.
+
+    There are none if the mechanism is too large to mesh.
+    """
+    solution = mechanism.mechanism if mechanism else None
+    bodies = {body.name for body in solution.bodies} if solution else set()
+    pieces = [
+        (complex(*piece.start), complex(*piece.end))
+        for piece in (solution.interfaces if solution else ())
+        if bodies.isdisjoint(piece.between)
+    ]
+    lines: Vectors = np.reshape(pieces, (-1, 2)).astype(complex) - complex(*model.origin)
+    return lines if np.abs(lines).max(initial=0) < _FURTHEST * model.length else lines[:0]
+
+
+def _report(
+    problem: PlaneProblem,
+    changes: list[str],
+    limits: BracketOptions,
+    ledger: Ledger,
+    mechanism: Result | None,
+    stop: Stop,
+) -> Bracket:
+    static, kinematic, (low, high) = ledger.static, ledger.kinematic, ledger.ends()
     if low is None and high is None:
         raise SolverError(f"no bound was found ({stop})")
-    if low is not None and high is not None and low > high:
-        raise SolverError("the bounds cross, so the meshed window must cut the true mechanism")
+    if ledger.gap() < 0:
+        raise SolverError(f"the two bounds cross, at {low:.7g} and {high:.7g}, so neither is given")
     gap, notes = relative_gap(low, high), []
     if stop != "gap reached":
         reached = "with one bound only" if gap is None else f"at a gap of {gap:.2%}"
-        notes.append(
-            f"stopped early ({stop}) {reached}; {refinement.options.gap:.2%} was asked for"
-        )
-    if static is None and refinement.history:
+        notes.append(f"stopped early ({stop}) {reached}; {limits.gap:.2%} was asked for")
+    if static is None and ledger.history:
         notes.append(
             "no admissible stress field has been found yet, which proves nothing; the ground or a "
             "footing may be close to failing by itself, or the solver may lack the accuracy"
         )
-    if static and refinement.confined:
+    if static and static.proved_for == "window":
         notes.append(
-            "the mechanism has not been shown to stay clear of the mesh's far boundaries, so the "
-            "safe end holds only for ground that is rigid beyond them"
+            "no stress field was found for the endless ground, which may fail by itself far away, "
+            "as a weak layer under an endless slope does; describe where the slope levels off, or "
+            "the firm ground below"
         )
-    if static and refinement.window:
-        notes += left_out(problem, refinement.window)
     if problem.sense > 0 and high == 0:
         notes.append("the cut stands by itself, so the soil's thrust is zero")
+    if kinematic:
+        notes += bridging_warnings(problem, reach_of(kinematic.field))
+        notes += skin_slide(problem.model(), low, high)
     return Bracket(
         units=problem.units,
         quantity=problem.quantity,
@@ -111,13 +165,14 @@ def _report(refinement: Refinement, stop: Stop) -> Bracket:
         high=high,
         gap=gap,
         safe="high" if problem.sense > 0 else "low",
+        proved_for=static.proved_for if static else None,
         converged=stop == "gap reached",
         stopped=stop,
         water_thrust=problem.water_thrust,
-        warnings=(*notes, *modelling_warnings(problem)),
-        history=tuple(refinement.history),
+        warnings=(*changes, *notes, *modelling_warnings(problem)),
+        history=tuple(ledger.history),
         problem=problem,
-        mechanism=refinement.mechanism,
+        mechanism=mechanism,
         stress_field=static.field if static else None,
         velocity_field=kinematic.field if kinematic else None,
     )

@@ -1,152 +1,242 @@
-"""Second-order cone programmes: the only module that talks to cvxpy and its solvers."""
+"""Second-order cone programmes, written with sparse rows for expressions.
 
-import importlib
-from typing import Any, Literal, NamedTuple, TypeAlias
+An expression is a row with a column for each unknown. Column 0 holds its constant part.
+"""
+
+from abc import ABC, abstractmethod
+from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import splu
 
-from limitkit._errors import InputError, suggestion
-from limitkit._types import Array
+from limitkit._types import Array, Indices
+from limitkit.engines.finite_elements._solvers import (
+    Conic,
+    Effort,
+    Matrix,
+    Solution,
+    Status,
+    solve_conic,
+)
 
-Matrix: TypeAlias = Any  # a scipy sparse array, one row an expression and one column an unknown
-Status: TypeAlias = Literal["solved", "infeasible", "unbounded", "failed"]
-
-_STATUS: dict[str, Status] = {
-    "optimal": "solved",
-    "optimal_inaccurate": "solved",  # the independent check of the field decides
-    "infeasible": "infeasible",
-    "infeasible_inaccurate": "infeasible",
-    "unbounded": "unbounded",
-    "unbounded_inaccurate": "unbounded",
-}
-
-
-class Solution(NamedTuple):
-    """The unknowns, and the multiplier of each cone's radius."""
-
-    status: Status
-    values: Array = np.empty(0)
-    multipliers: Array = np.empty(0)
+_ROUND_OFF = 1e-14
 
 
 def scaled(factors: Any, rows: Matrix) -> Matrix:
     """Each row times its own factor."""
-    return (
-        sparse.diags_array(np.broadcast_to(np.ravel(factors), rows.shape[:1]).astype(float)) @ rows
-    )
+    each = np.repeat(np.broadcast_to(np.ravel(factors), rows.shape[:1]), np.diff(rows.indptr))
+    return sparse.csr_array((rows.data * each, rows.indices.copy(), rows.indptr.copy()), rows.shape)
 
 
-class ConeProgramme:
-    """Minimise cost·x. Unknowns are added as needed, up to the ``capacity`` that rows are wide."""
+def stacked(blocks: Any) -> Matrix:
+    """Blocks of rows, one under another."""
+    return sparse.vstack(blocks, format="csr")
+
+
+def summed(weights: Any, rows: Matrix) -> Matrix:
+    """One row: the weighted sum of some."""
+    weights = np.broadcast_to(np.ravel(weights), rows.shape[:1])
+    return sparse.csr_array(weights[None].astype(float)) @ rows
+
+
+def mixing(weights: Any, targets: Any, sources: Any, shape: tuple[int, int]) -> Matrix:
+    """The matrix that adds each source row, times its weight, to its target row."""
+    weights, targets, sources = (a.ravel() for a in np.broadcast_arrays(weights, targets, sources))
+    return sparse.csr_array((weights, (targets, sources)), shape)
+
+
+class ConeProgramme(ABC):
+    """Minimises a cost. Unknowns are added as needed, up to the ``capacity`` that rows are wide."""
 
     def __init__(self, capacity: int) -> None:
-        self._capacity, self.size = capacity, 0
+        self._capacity, self.size = capacity, 1
         self._costs: list[Matrix] = []
-        self._zero: list[tuple[Matrix, Array]] = []
-        self._positive: list[tuple[Matrix, Array]] = []
-        self._cones: tuple[Matrix, Array, Matrix, Matrix] | None = None
+        self._zero: list[Matrix] = []
 
     def unknowns(self, wanted: Any) -> Matrix:
         """A row for each entry of a mask: a new unknown where it is true, and zero elsewhere."""
-        rows = np.flatnonzero(wanted)
-        columns = self.size + np.arange(len(rows))
-        self.size += len(rows)
-        return sparse.csr_array(
-            (np.ones(len(rows)), (rows, columns)), (np.size(wanted), self._capacity)
-        )
+        wanted = np.ravel(wanted).astype(bool)
+        columns = self.size + np.arange(wanted.sum())
+        self.size += len(columns)
+        assert self.size <= self._capacity
+        starts = np.append(0, np.cumsum(wanted))
+        shape = len(wanted), self._capacity
+        return sparse.csr_array((np.ones(len(columns)), columns, starts), shape)
+
+    def constant(self, values: Any) -> Matrix:
+        """A row for each number."""
+        values = np.ravel(values).astype(float)
+        entries = values, np.zeros(len(values), dtype=int), np.arange(len(values) + 1)
+        return sparse.csr_array(entries, (len(values), self._capacity))
 
     def add_cost(self, weights: Any, rows: Matrix) -> None:
         """Add the weighted sum of some rows to the cost."""
-        self._costs.append(sparse.csr_array(np.ravel(weights)[None]) @ rows)
+        self._costs.append(summed(weights, rows))
 
-    def require_zero(self, rows: Matrix, constant: Any = 0.0) -> None:
-        """rows·x + constant = 0."""
-        self._zero.append((rows, np.broadcast_to(np.ravel(constant), rows.shape[:1])))
+    def require_zero(self, rows: Matrix) -> None:
+        """Each row must vanish."""
+        self._zero.append(rows)
 
-    def require_positive(self, rows: Matrix, constant: Any = 0.0) -> None:
-        """rows·x + constant ≥ 0."""
-        self._positive.append((rows, np.broadcast_to(np.ravel(constant), rows.shape[:1])))
+    @abstractmethod
+    def require_positive(self, rows: Matrix) -> None:
+        """Each row must be at least zero."""
 
-    def require_cones(self, radius: Matrix, constant: Array, first: Matrix, second: Matrix) -> None:
-        """√((first·x)² + (second·x)²) ≤ radius·x + constant, row by row."""
-        self._cones = radius, constant, first, second
+    @abstractmethod
+    def solve(self, effort: Effort) -> Solution:
+        """The unknowns, after a leading 1, and the multipliers."""
 
-    def evaluate(self, rows: Matrix, values: Array) -> Array:
+    @abstractmethod
+    def lagrangian(self, solution: Solution) -> float:
+        """The cost with the constraints priced in.
+
+        At the solution of a programme with slightly different data, it is this one's least cost
+        to first order.
+        """
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of equations and of unknowns."""
+        return sum(rows.shape[0] for rows in self._zero), self.size
+
+    def evaluate(self, rows: Matrix, solution: Solution) -> Array:
         """Some rows at a solution."""
-        found: Array = self._narrowed(rows) @ values
+        found: Array = rows @ np.append(solution.values, np.zeros(self._capacity - self.size))
         return found
 
-    def _narrowed(self, rows: Matrix) -> Matrix:
-        rows = sparse.csr_array(rows, copy=True)
-        rows.data[np.abs(rows.data) < 1e-13] = 0
+    def _cost(self) -> Array:
+        cost: Array = stacked(self._costs).sum(axis=0)[: self.size]
+        return cost
+
+    def _narrowed(self, blocks: list[Matrix]) -> Matrix:
+        rows = stacked([self.constant([]), *blocks])
+        rows.data[np.abs(rows.data) < _ROUND_OFF] = 0
         rows.eliminate_zeros()
         return sparse.csr_array((rows.data, rows.indices, rows.indptr), (rows.shape[0], self.size))
 
-    def _stacked(self, blocks: list[tuple[Matrix, Array]]) -> tuple[Matrix, Array]:
-        """Without the rows that say 0 = 0."""
-        rows = self._narrowed(sparse.vstack([rows for rows, _ in blocks]))
-        constants = np.concatenate([constant for _, constant in blocks])
-        useful = (np.diff(rows.indptr) > 0) | (constants != 0)
-        return rows[useful], constants[useful]
 
-    def solve(self, solver: str, seconds: float, *, careful: bool = False) -> Solution:
-        """A ``careful`` solve is slower, and is for when a quick one fails its check."""
-        cp: Any = importlib.import_module("cvxpy")
-
-        assert self._cones is not None
-        x = cp.Variable(self.size)
-        radius, constant, first, second = self._cones
-        across = cp.vstack([self._narrowed(first) @ x, self._narrowed(second) @ x])
-        cones = cp.SOC(self._narrowed(radius) @ x + constant, across)
-        constraints: list[Any] = [cones]
-        for blocks, is_zero in ((self._zero, True), (self._positive, False)):
-            rows, constants = self._stacked(blocks)
-            if len(constants):
-                constraints.append(rows @ x == -constants if is_zero else rows @ x >= -constants)
-        cost = self._narrowed(sum(self._costs)).toarray()[0]
-        problem = cp.Problem(cp.Minimize(cost @ x), constraints)
-        options = _solver_options(solver, max(seconds, 1e-3), careful)
-        try:
-            problem.solve(solver=solver, **options)
-        except cp.SolverError:
-            return Solution("failed")
-        status = _STATUS.get(problem.status, "failed")
-        if status != "solved":
-            return Solution(status)
-        return Solution(status, np.asarray(x.value), np.ravel(cones.dual_value[0]))
+def _useful(rows: Matrix) -> Indices:
+    """The rows that hold an unknown. Whether the others are met is left to the field's check."""
+    return np.flatnonzero(np.diff(rows[:, 1:].indptr))
 
 
-def _solver_options(solver: str, seconds: float, careful: bool) -> dict[str, Any]:
-    """A field need only be admissible, not optimal, so the duality gap may be loose."""
-    if solver == "SCS":
-        return {"eps_abs": 1e-8, "eps_rel": 1e-8, "time_limit_secs": seconds}
-    if solver != "CLARABEL":
-        return {}
-    return {
-        "direct_solve_method": "qdldl",
-        "iterative_refinement_enable": careful,
-        "tol_gap_abs": 1e-7,
-        "tol_gap_rel": 1e-5,
-        "tol_feas": 1e-9 if careful else 1e-8,
-        "time_limit": seconds,
-        "accept_unknown": True,
-    }
+class InequalityProgramme(ConeProgramme):
+    """Free unknowns, with expressions held in cones."""
+
+    def __init__(self, capacity: int) -> None:
+        super().__init__(capacity)
+        self._positive: list[Matrix] = []
+        self._cones: list[Matrix] = []
+
+    def require_positive(self, rows: Matrix) -> None:
+        self._positive.append(rows)
+
+    def require_cones(self, radius: Matrix, first: Matrix, second: Matrix) -> None:
+        """√(first² + second²) ≤ radius, row by row."""
+        order = np.arange(3 * radius.shape[0]).reshape(3, -1).T.ravel()
+        self._cones.append(stacked([radius, first, second])[order])
+
+    def _all_rows(self) -> Matrix:
+        return self._narrowed([*self._zero, *self._positive, *self._cones])
+
+    def solve(self, effort: Effort) -> Solution:
+        rows = self._all_rows()
+        ends = np.cumsum([sum(b.shape[0] for b in part) for part in (self._zero, self._positive)])
+        kept = np.append(_useful(rows[: ends[1]]), np.arange(ends[1], rows.shape[0]))
+        zeros, linear = np.searchsorted(kept, ends).tolist()
+        used = rows[kept]
+        limits = used[:, :1].toarray().ravel()
+        conic = Conic(self._cost()[1:], -used[:, 1:], limits, zeros, linear - zeros)
+        found = solve_conic(conic, effort)
+        if found.status != "solved":
+            return found
+        multipliers = np.zeros(rows.shape[0])
+        multipliers[kept] = found.multipliers
+        return Solution("solved", np.append(1.0, found.values), multipliers)
+
+    def lagrangian(self, solution: Solution) -> float:
+        return float((self._cost() - solution.multipliers @ self._all_rows()) @ solution.values)
 
 
-def solver_name(name: str) -> str:
-    """The name as cvxpy spells it, if such a cone solver is installed."""
-    if name.strip().upper() == "CLARABEL":
-        return "CLARABEL"
-    from cvxpy.constraints.second_order import SOC
-    from cvxpy.reductions.solvers.defines import INSTALLED_CONIC_SOLVERS, SOLVER_MAP_CONIC
+class EqualityProgramme(ConeProgramme):
+    """Unknowns that lie in cones, with equations between them.
 
-    wanted = name.strip().upper()
-    usable = [
-        solver
-        for solver in INSTALLED_CONIC_SOLVERS
-        if any(issubclass(kind, SOC) for kind in SOLVER_MAP_CONIC[solver].SUPPORTED_CONSTRAINTS)
-    ]
-    if wanted not in usable:
-        raise InputError(f"solver = {name!r}: is not installed; {suggestion(wanted, usable)}")
-    return wanted
+    The solver is given its dual, whose linear systems are a third smaller.
+    """
+
+    def __init__(self, capacity: int) -> None:
+        super().__init__(capacity)
+        self._positive = [np.empty(0, dtype=int)]
+        self._cones = [np.empty((0, 3), dtype=int)]
+
+    def positive_unknowns(self, wanted: Any) -> Matrix:
+        """As `unknowns`, but each is at least zero."""
+        rows = self.unknowns(wanted)
+        self._positive.append(rows.indices)
+        return rows
+
+    def cone_unknowns(self, wanted: Any) -> tuple[Matrix, Matrix, Matrix]:
+        """As `unknowns`, but three of each: a radius, and a point of the plane within it."""
+        parts = self.unknowns(wanted), self.unknowns(wanted), self.unknowns(wanted)
+        self._cones.append(np.column_stack([part.indices for part in parts]))
+        return parts
+
+    def require_positive(self, rows: Matrix) -> None:
+        self.require_zero(rows - self.positive_unknowns(np.diff(rows.indptr) > 0))
+
+    def solve(self, effort: Effort) -> Solution:
+        every = self._narrowed(self._zero)
+        kept = _useful(every)
+        rows, limits = every[kept], -every[kept][:, :1].toarray().ravel()
+        positive, cones = np.concatenate(self._positive), np.concatenate(self._cones).ravel()
+        free = np.setdiff1d(np.arange(1, self.size), np.append(positive, cones))
+        order = np.concatenate([free, positive, cones])
+        columns = sparse.csr_array(rows.T)[order]
+        conic = Conic(limits, -columns, self._cost()[order], len(free), len(positive))
+        dual = solve_conic(conic, effort)
+        if dual.status != "solved":
+            swapped: dict[Status, Status] = {"infeasible": "unbounded", "unbounded": "infeasible"}
+            return Solution(swapped.get(dual.status, "failed"))
+        values, multipliers = np.ones(self.size), np.zeros(every.shape[0])
+        values[order] = _repaired(columns, limits, dual.multipliers, len(free), len(positive))
+        multipliers[kept] = dual.values
+        return Solution("solved", values, multipliers)
+
+    def lagrangian(self, solution: Solution) -> float:
+        return float(self._reduced_costs(solution) @ solution.values)
+
+    def prices(self, unknowns: list[Matrix], solution: Solution) -> list[Array]:
+        """For rows of single unknowns: how hard each presses on its cone."""
+        costs = solution._replace(values=self._reduced_costs(solution))
+        return [self.evaluate(rows, costs) for rows in unknowns]
+
+    def _reduced_costs(self, solution: Solution) -> Array:
+        costs: Array = self._cost() + solution.multipliers @ self._narrowed(self._zero)
+        return costs
+
+
+def _repaired(columns: Matrix, limits: Array, values: Array, free: int, positive: int) -> Array:
+    """The nearest values that meet the equations to round-off.
+
+    Unknowns with little room to the edge of their cone are moved least.
+    """
+    cones = values[free + positive :].reshape(-1, 3)
+    room = np.concatenate(
+        [
+            np.ones(free),
+            values[free : free + positive],
+            np.repeat(cones[:, 0] - np.hypot(cones[:, 1], cones[:, 2]), 3),
+        ]
+    )
+    weighted = scaled(np.clip(room, 1e-4, 1.0), columns)
+    normal: Matrix = columns.T @ weighted
+    normal += sparse.diags_array(1e-12 * normal.diagonal() + 1e-30)
+    factors = splu(
+        sparse.csc_array(normal),
+        permc_spec="MMD_AT_PLUS_A",
+        diag_pivot_thresh=0,
+        options={"SymmetricMode": True},
+    )
+    for _ in range(4):
+        values = values + weighted @ factors.solve(limits - values @ columns)
+    return values

@@ -1,164 +1,177 @@
-"""The first mesh: the regions, cut by fans of rays and by slip lines that are known."""
+"""The first mesh: fine near the structure, with a fan of rays wherever stresses fan out."""
 
-from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
+from scipy.spatial import KDTree
 
-from limitkit._errors import SolverError
-from limitkit._types import Point, Vectors
+from limitkit._types import Array, Vectors
 from limitkit.engines.finite_elements._mesh import Mesh
-from limitkit.model import Boundary, Model
+from limitkit.engines.finite_elements._plates import load_points
+from limitkit.engines.finite_elements._triangulation import (
+    NEAR,
+    as_pairs,
+    as_vectors,
+    outline_segments,
+    triangulate,
+)
+from limitkit.model import Model
 
-_GRID = 2.0**-36  # nodes are rounded to this share of the model's length, so that lines meet
-_SNAP = 2e-3  # a slip line's corner this near a corner of the model moves onto it
-_RAY_SPACING = np.radians(7.0)
-_MOST_FANS = 24  # at contacts and loads; refinement grows any others
-_ENDLESS = 1e4
+_DETAIL = 2.0
+_NEAR_SIZE = 0.6
+_GRADING = 0.9
+_MOST_LINES = 30  # a finer mechanism stands for a smooth field, and would only crowd the mesh
+_SNAP = 5e-3  # of the length
+
+
+# Each kind of fan's radius, in sizes of the structure, and the degrees between its rays.
+_AT_THE_STRUCTURE = 1.0, 10.0
+_AT_A_FOOTING = 0.4, 18.0
+_AT_A_CORNER = 0.3, 22.0
+_AT_A_CHANGE = 0.3, 26.0
+_AT_A_SLIGHT_BEND = 0.3, 45.0
 
 
 class _Fan(NamedTuple):
     """Rays about an apex, from the boundary that leaves it round to the one that arrives."""
 
     apex: complex
-    arriving: complex
     leaving: complex
+    opening: float
     radius: float
-    spacing: float = 2 * _RAY_SPACING
+    spacing: float
 
 
-def first_mesh(model: Model, slip_lines: Sequence[Vectors] = ()) -> Mesh:
-    """Stresses jump and fan out at the ends of contacts and loads, so rays start there.
-
-    ``slip_lines`` are further polylines for edges to follow, in units of the model's length.
-    """
-    outlines = [_vectors(r.polygon.exterior.coords) / model.length for r in model.regions]
-    corners = _vectors([boundary.start for boundary in model.boundaries]) / model.length
-    features = np.concatenate([corners, *outlines])
-    segments = [
-        np.array(pair) for line in slip_lines for pair in pairwise(_snapped(line, features))
-    ]
-    lines = [segment for segment in segments if segment[0] != segment[1]]
-    drawn = [np.array(pair) for outline in outlines for pair in pairwise(outline)] + lines
-    fans = _contact_fans(model)[:_MOST_FANS]
-    fans += [fan for fan in _bend_fans(model) if all(fan.apex != other.apex for other in fans)]
-    for fan in fans:
-        lines += _rays(fan, drawn)
-    lines += _cracks(model)
-    soil = shapely.transform(model.soil, lambda points: points / model.length)
-    everything = [np.append(corners, corners[0]), *outlines, *lines]
-    noded = shapely.union_all(
-        [shapely.LineString(_xy(line)) for line in everything], grid_size=_GRID
-    )
-    faces = shapely.get_parts(shapely.polygonize([noded]))
-    faces = faces[shapely.contains(soil, shapely.point_on_surface(faces))]
-    faces = faces[shapely.area(faces) > 4 * _GRID * shapely.length(faces)]
-    pieces = shapely.get_parts(shapely.constrained_delaunay_triangles(faces))
-    points = _vectors(shapely.get_coordinates(pieces)).reshape(-1, 4)[:, :3]
-    clockwise = ((points[:, 1] - points[:, 0]).conj() * (points[:, 2] - points[:, 0])).imag < 0
-    points[clockwise] = points[clockwise, ::-1]
-    nodes, triangles = np.unique(points, return_inverse=True)
-    centres = shapely.points(_xy(points.mean(axis=1) * model.length))
-    tree = shapely.STRtree([region.polygon for region in model.regions])
-    singular = np.abs(nodes[:, None] - corners).min(axis=1) < 1e-9
-    mesh = Mesh(nodes, triangles.reshape(-1, 3), np.asarray(tree.nearest(centres)), singular)
-    outline = np.abs(mesh.chords[mesh.outer]).sum()
-    if not np.isclose(outline, soil.length, rtol=1e-7) or mesh.heights.min() < 1e-8:
-        raise SolverError("the soil could not be meshed: some of its lines nearly coincide")
+def first_mesh(
+    model: Model, slip_lines: Vectors | None = None, *, within: Mesh | None = None
+) -> Mesh:
+    """A mesh for a model. Given the mesh of a smaller window, it keeps that one's edges."""
+    segments = outline_segments(model)
+    if within:
+        lines, apexes = within.nodes[within.side_nodes], within.nodes[within.singular]
+    else:
+        fans = _fans(model)
+        guides = _clear_of(segments, slip_lines)
+        lines = np.vstack([guides, _rays(fans, np.vstack([segments, guides]))])
+        apexes = np.array([fan.apex for fan in fans], dtype=complex)
+    marks = [point for body in model.bodies for point in load_points(body)]
+    marks += [support.point for support in model.supports]
+    points = as_vectors(np.reshape(marks, (-1, 2))) / model.length
+    mesh = triangulate(model, lines, points, apexes, _Sizes(model))
     # A lone triangle in a corner has too little freedom to meet the tractions on both its sides.
-    return mesh.refined(np.flatnonzero(np.bincount(mesh.outer // 3, minlength=len(mesh)) > 1))
+    limited = np.array([boundary.kind not in ("far", "fixed") for boundary in model.boundaries])
+    sides = mesh.outer[limited[mesh.boundaries[mesh.outer]]]
+    cornered = np.bincount(sides // 3, minlength=len(mesh)) > 1
+    cut = np.zeros(mesh.edges.max() + 1, dtype=bool)
+    cut[mesh.edges[np.repeat(cornered, 3) & (mesh.boundaries < 0)]] = True
+    return mesh.split(cut)[0]
 
 
-def _vectors(points: object) -> Vectors:
-    vectors: Vectors = np.asarray(points, dtype=float) @ np.array([1, 1j])
-    return vectors
+def _clear_of(segments: Vectors, lines: Vectors | None) -> Vectors:
+    """The lines, with ends that nearly meet a corner moved onto it; none if they are too many."""
+    if lines is None or len(lines) > _MOST_LINES:
+        return np.empty((0, 2), dtype=complex)
+    corners = segments.ravel()
+    nearest = corners[np.abs(lines[..., None] - corners).argmin(axis=-1)]
+    lines = np.where(np.abs(lines - nearest) < _SNAP, nearest, lines)
+    return lines[np.abs(lines[:, 1] - lines[:, 0]) > NEAR]
 
 
-def _xy(points: Vectors) -> np.ndarray:
-    return np.column_stack([points.real, points.imag])
+class _Sizes:
+    """The length of edge wanted at any place, which grows away from the structure."""
+
+    def __init__(self, model: Model) -> None:
+        ends = as_vectors([(b.start, b.end) for b in model.boundaries]) / model.length
+        kinds = np.array([boundary.kind for boundary in model.boundaries])
+        lengths = np.abs(ends[:, 1] - ends[:, 0])
+        far = ends[kinds == "far"].ravel()
+        details = np.isin(kinds, ["free", "contact"]) & ~np.isin(ends, far).any(axis=1)
+        details |= ~details.any()
+        self._places = (ends[details, :1] + np.diff(ends[details]) * [0, 0.5, 1]).ravel()
+        self._sizes = np.repeat(np.minimum(_DETAIL * lengths[details], _NEAR_SIZE), 3)
+        self._tree = KDTree(as_pairs(self._places))
+
+    def __call__(self, points: Vectors) -> Array:
+        count = min(12, len(self._places))
+        distances, nearest = self._tree.query(as_pairs(points), [*range(1, count + 1)])
+        sizes: Array = (self._sizes[nearest] + _GRADING * distances).min(axis=1)
+        return sizes
 
 
-def _snapped(points: Vectors, features: Vectors) -> Vectors:
-    nearest = features[np.abs(points[:, None] - features).argmin(axis=1)]
-    return np.where(np.abs(points - nearest) < _SNAP, nearest, points)
-
-
-def _contact_fans(model: Model) -> list[_Fan]:
-    """The fans at the ends of contacts and loads, the largest first.
-
-    Where the driven body meets the ground the field is nearly self-similar, so that fan's rays
-    run right across the soil, unless they would cut up the fans of local loads.
-    """
-
-    def chord(boundary: Boundary) -> complex:
-        return (complex(*boundary.end) - complex(*boundary.start)) / model.length
-
-    def traction(boundary: Boundary) -> Point | None:
-        x = (boundary.start[0] + boundary.end[0]) / 2
-        return next((p.traction for p in model.pressures if p.start < x < p.end), None)
-
-    main, others = [], []
-    for before, after in pairwise([model.boundaries[-1], *model.boundaries]):
-        kinds = {before.kind, after.kind}
-        fan = _Fan(complex(*after.start) / model.length, chord(before), chord(after), 0.15)
-        if kinds & {"far", "symmetry"}:
-            continue
-        if kinds == {"contact", "fixed"}:
-            others.append(fan)
-        elif before.body != after.body and 0 in (before.body, after.body):
-            main.append(fan._replace(radius=_ENDLESS, spacing=_RAY_SPACING))
-        elif before.body != after.body or (
-            kinds == {"free"} and traction(before) != traction(after)
-        ):
-            shorter = min(abs(fan.arriving), abs(fan.leaving))
-            others.append(fan._replace(radius=float(np.clip(2 * shorter, 0.1, 0.45))))
-    (fan,) = main
-    if any(boundary.body for boundary in model.boundaries) or len(others) > 1:
-        fan = fan._replace(radius=0.25, spacing=2 * _RAY_SPACING)
-    if any(region.cracked for region in model.regions) and model.crack_depth < model.length:
-        # Cracked soil only loads the rest, whose field fans out from the cracks' bottom.
-        down = fan.leaving / -fan.leaving.imag
-        fan = fan._replace(apex=fan.apex + down * model.crack_depth / model.length)
-    return [fan, *sorted(others, key=lambda other: -other.radius)]
-
-
-def _bend_fans(model: Model) -> list[_Fan]:
-    """Under a bend in the ground one slope's field turns into the next's, by more rays if sharp."""
-    corners = _vectors(model.surface) / model.length
+def _fans(model: Model) -> list[_Fan]:
+    """One at each corner of the outline where a contact, a load or the ground's slope changes."""
+    boundaries = model.boundaries
+    ends = as_vectors([(b.start, b.end) for b in boundaries]) / model.length
+    chords, loads = ends[:, 1] - ends[:, 0], np.stack([model.tractions, model.live.tractions])
     fans = []
-    for left, apex, right in zip(corners, corners[1:], corners[2:], strict=False):
-        if (turn := abs(np.angle((right - apex) / (apex - left)))) > 1e-6:
-            radius = 0.45 * min(abs(apex - left), abs(right - apex), 1.0)
-            spacing = _RAY_SPACING * (2.5 if turn > np.radians(15) else 5)
-            fans.append(_Fan(complex(apex), apex - right, left - apex, radius, spacing))
+    arrivals: Any = KDTree(as_pairs(ends[:, 1])).query_ball_point(as_pairs(ends[:, 0]), NEAR)
+    for index, near in enumerate(arrivals):
+        openings = (np.angle(-chords[near] / chords[index]) - 1e-9) % (2 * np.pi)
+        earlier, opening = near[openings.argmin()], float(openings.min())
+        before, after = boundaries[earlier], boundaries[index]
+        kinds, turn = {before.kind, after.kind}, abs(opening - np.pi)
+        jump = np.abs(loads[:, earlier, 1] - loads[:, index, 0]).max() > 1e-9 * model.stress
+        if "far" in kinds or (kinds & {"fixed", "smooth", "symmetry"} and opening < 0.6 * np.pi):
+            continue
+        if kinds == {"contact", "free"}:
+            main = 0 in (before.body, after.body)
+            radius, spacing = _AT_THE_STRUCTURE if main else _AT_A_FOOTING
+        elif len(kinds) > 1 or jump or opening > 1.2 * np.pi:
+            radius, spacing = _AT_A_CORNER
+        elif before.interface != after.interface:
+            radius, spacing = _AT_A_CHANGE
+        elif turn > 1e-6 and opening > 0.6 * np.pi:
+            radius, spacing = _AT_A_CHANGE if turn > np.radians(15) else _AT_A_SLIGHT_BEND
+        else:
+            continue
+        fans.append(
+            _Fan(
+                complex(ends[index, 0]),
+                complex(chords[index]),
+                opening,
+                radius,
+                np.radians(spacing),
+            )
+        )
     return fans
 
 
-def _cracks(model: Model) -> list[Vectors]:
-    """Vertical lines through the cracked zone, near the wall, where it stands as columns."""
-    depth = model.crack_depth / model.length
-    if not depth:
-        return []
-    xs = model.length * np.arange(1, 9) * 0.11
-    mouths = (xs + 1j * model.surface_level(xs)) / model.length
-    return [mouth + 1j * np.array([0.01, -depth]) for mouth in mouths]
+def _rays(fans: list[_Fan], segments: Vectors) -> Vectors:
+    """Each fan's rays, kept clear of the other fans, and stopped by any line in their way."""
+    apexes = np.array([fan.apex for fan in fans], dtype=complex)
+    radii = np.array([fan.radius for fan in fans])
+    rays: list[Any] = []
+    for fan in fans:
+        apart = np.abs(apexes - fan.apex)
+        room = (0.9 * apart * fan.radius / (fan.radius + radii))[apart > NEAR]
+        radius = float(room.min(initial=fan.radius))
+        local = (segments - fan.apex) * abs(fan.leaving) / fan.leaving
+        at_apex = np.abs(local) < NEAR
+        taken = np.angle(local[:, ::-1][at_apex]) % (2 * np.pi)
+        stops = np.unique([0.0, *taken[(taken > 1e-6) & (taken < fan.opening - 1e-6)], fan.opening])
+        angles = np.concatenate(
+            [
+                np.linspace(low, high, max(round((high - low) / fan.spacing), 1) + 1)[:-1]
+                for low, high in pairwise(stops)
+                if high - low > 1e-6
+            ]
+            + [[fan.opening]]
+        )
+        headings = np.exp(1j * angles)
+        blocked = _first_hits(local[~at_apex.any(axis=1)], headings)
+        lengths = np.where(blocked < 1.25 * radius, blocked, radius)
+        tips = fan.apex + lengths * headings * fan.leaving / abs(fan.leaving)
+        rays += [(fan.apex, tip) for tip in tips]
+    return np.reshape(rays, (-1, 2)).astype(complex)
 
 
-def _rays(fan: _Fan, drawn: list[Vectors]) -> list[Vectors]:
-    """Rays in the gaps between the lines already at the apex, and an arc round their ends."""
-    opening = np.angle(-fan.arriving / fan.leaving) % (2 * np.pi)
-    ends = np.array(drawn)
-    outward = (ends[:, ::-1] - fan.apex)[np.abs(ends - fan.apex) < 1e-9]
-    taken = [angle for angle in np.angle(outward / fan.leaving) if 1e-6 < angle < opening]
-    angles = [
-        angle
-        for low, high in pairwise(sorted([0.0, *taken, opening]))
-        for angle in np.linspace(low, high, max(round((high - low) / fan.spacing), 1) + 1)[1:-1]
-    ]
-    # The arc overshoots the boundary at both ends, so that it is sure to cross it.
-    turns = np.exp(1j * np.array([-0.02, *angles, opening + 0.02]))
-    arc = fan.apex + fan.leaving / abs(fan.leaving) * fan.radius * turns
-    rays = [np.array([fan.apex, end]) for end in arc[1:-1]]
-    return [*rays, arc] if rays and fan.radius < _ENDLESS else rays
+def _first_hits(segments: Vectors, headings: Vectors) -> Array:
+    """How far each ray from the origin runs before it meets a segment."""
+    start, end = (segments[:, side] / headings[:, None] for side in range(2))
+    across = start.imag - end.imag
+    share = start.imag / np.where(np.abs(across) > NEAR, across, np.nan)
+    reach = (start + (end - start) * share).real
+    hits = (np.abs(share - 0.5) < 0.5 + 1e-7) & (reach > NEAR)
+    first: Array = np.where(hits, reach, np.inf).min(axis=1)
+    return first

@@ -1,38 +1,36 @@
-"""Which triangles to refine."""
+"""Reading the two fields: which triangles to refine, which move, and if the window is too small."""
 
 import numpy as np
 
-from limitkit._types import Array, Indices
+from limitkit._types import Array, Indices, Mask
 from limitkit.engines.finite_elements import _bernstein as bernstein
-from limitkit.engines.finite_elements._discretisation import Discretisation
+from limitkit.engines.finite_elements._discretisation import DEGREE, Discretisation, field_at
 from limitkit.engines.finite_elements._kinematic import Flow
+from limitkit.engines.finite_elements._mesh import Mesh
 from limitkit.engines.finite_elements._static import Stresses
 
+_STILL = 1e-2  # of the typical speed
 
-def gap_shares(grid: Discretisation, stress: Array, flow: Flow) -> Array:
+
+def gap_shares(grid: Discretisation, stress: Array, flow: Flow, weakening: float = 1.0) -> Array:
     """Each triangle's dissipation less the static field's work on it, with its sides' shares.
 
-    No share is negative, and by virtual work they add up to the gap.
+    No share is negative, and by virtual work they add up to the gap. Where the two fields are
+    for different strength factors, ``weakening`` shrinks Mohr's circles to the flow's strength.
     """
-    mesh, degree = grid.mesh, grid.degree
-    products = bernstein.triangle_products(degree)
-    shares = flow.dissipation - mesh.areas * np.einsum(
-        "pq,tpc,tqc->t", products, stress, flow.strain
-    )
-    xx, yy, xy = stress.reshape(-1, 3)[grid.side_points(flow.sides, degree)].transpose(2, 0, 1)
-    traction = (xx + yy) / 2 + ((xx - yy) / 2 + 1j * xy) * grid.normals(flow.sides).conj()[
-        :, None
-    ] ** 2
-    work = np.einsum(
-        "pq,sp,sq->s", bernstein.side_products(degree, degree + 1), traction.conj(), flow.jumps
-    )
+    mesh, stress = grid.mesh, stress[: len(grid.mesh)]
+    mean = stress[..., :2].mean(axis=-1, keepdims=True) * [1, 1, 0]
+    stress = mean + (stress - mean) * weakening
+    work = (bernstein.triangle_products(DEGREE) @ stress * flow.strain).sum(axis=(1, 2))
+    shares: Array = flow.dissipation - mesh.areas * work
+    xx, yy, xy = stress.reshape(-1, 3)[grid.side_points(flow.sides, DEGREE)].transpose(2, 0, 1)
+    twice = grid.normals(flow.sides).conj()[:, None] ** 2
+    traction = (xx + yy) / 2 + ((xx - yy) / 2 + 1j * xy) * twice
+    work = (traction.conj() @ bernstein.side_products(DEGREE, DEGREE + 1) * flow.jumps).sum(axis=1)
     on_sides = flow.side_dissipation - work.real * np.abs(mesh.chords[flow.sides])
-    twins = flow.sides.copy()
-    twins[: len(mesh.inner)] = mesh.inner[:, 1]
-    for sides in (flow.sides, twins):
+    for sides in (flow.sides, flow.twins):
         np.add.at(shares, sides // 3, on_sides / 2)
-    found: Array = shares
-    return found
+    return shares
 
 
 def stiffness_shares(stresses: Stresses) -> Array:
@@ -42,9 +40,16 @@ def stiffness_shares(stresses: Stresses) -> Array:
     the static bound back.
     """
     xx, yy, xy = np.moveaxis(stresses.values, -1, 0)
-    weighted = stresses.multipliers * (xx - yy + 2j * xy)
+    weighted = stresses.shearing * np.hypot(xx - yy, 2 * xy)
     shares: Array = np.abs(weighted).sum(axis=1) - np.abs(weighted.sum(axis=1))
     return shares
+
+
+def share_beyond(mesh: Mesh, stresses: Stresses) -> float:
+    """How much of the yielding that holds a static field back lies beyond the window."""
+    xx, yy, xy = np.moveaxis(stresses.values, -1, 0)
+    work = (np.abs(stresses.shearing) * np.hypot(xx - yy, 2 * xy)).sum(axis=1)
+    return float(work[mesh.endless].sum() / (work.sum() or 1.0))
 
 
 def largest(shares: Array, portion: float) -> Indices:
@@ -52,3 +57,41 @@ def largest(shares: Array, portion: float) -> Indices:
     order = np.argsort(-shares, kind="stable")
     totals = np.cumsum(np.maximum(shares[order], 0))
     return order[: np.searchsorted(totals, portion * totals[-1]) + 1]
+
+
+def fast(mesh: Mesh, speeds: Array, share: float) -> Mask:
+    """Which triangles have more than a share of the typical speed of the soil that moves."""
+    return speeds > share * _typical(mesh, speeds)
+
+
+def _typical(mesh: Mesh, speeds: Array) -> float:
+    weights = mesh.areas * speeds
+    return float(weights @ speeds / (weights.sum() or 1.0))
+
+
+def moving(mesh: Mesh, flow: Flow) -> Mask:
+    """Which triangles take part in a mechanism."""
+    speeds = np.abs(flow.velocity)
+    found: Mask = speeds.max(axis=1) > _STILL * _typical(mesh, speeds.mean(axis=1))
+    return found
+
+
+def reaches_the_edge(grid: Discretisation, flow: Flow) -> bool:
+    """Whether soil slides along a far boundary."""
+    speeds = np.abs(flow.velocity)
+    edge = speeds.ravel()[grid.side_points(grid.sides("far"), DEGREE + 1)]
+    return bool(edge.max(initial=0) > 5 * _STILL * _typical(grid.mesh, speeds.mean(axis=1)))
+
+
+def idle_rock(grid: Discretisation, stresses: Stresses | None) -> Mask:
+    """The regions that are far stronger than their stresses call for.
+
+    Left free to move, they would turn the solver's round-off into dissipation.
+    """
+    mesh = grid.mesh
+    cohesion = field_at(grid.soil.cohesion, mesh.centres[:, None])[:, 0]
+    needed = np.full(len(mesh), np.inf)
+    if stresses:
+        pressed = stresses.speeds > _STILL * _typical(mesh, stresses.speeds * ~mesh.endless)
+        needed = np.where(pressed, np.inf, 1 + grid.overburden(mesh.centres, np.arange(len(mesh))))
+    return ~np.isin(mesh.regions, mesh.regions[(cohesion < 10 * needed) & ~mesh.endless])

@@ -1,4 +1,4 @@
-"""The kinematic programme: a velocity field that obeys the flow rule everywhere.
+"""The upper-bound programme: a velocity field that obeys the flow rule everywhere.
 
 Velocities are polynomials in each triangle, and may jump along every side.
 """
@@ -6,177 +6,323 @@ Velocities are polynomials in each triangle, and may jump along every side.
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from limitkit._types import Array, Indices, Vectors
+from limitkit._types import Array, Indices, Mask, Vectors
 from limitkit.engines.finite_elements import _bernstein as bernstein
-from limitkit.engines.finite_elements._cone_programme import ConeProgramme, Matrix, Solution, scaled
-from limitkit.engines.finite_elements._discretisation import Discretisation, Strengths
+from limitkit.engines.finite_elements._cone_programme import (
+    InequalityProgramme,
+    mixing,
+    scaled,
+    stacked,
+    summed,
+)
+from limitkit.engines.finite_elements._discretisation import (
+    DEGREE,
+    Discretisation,
+    Loads,
+    field_at,
+)
+from limitkit.engines.finite_elements._jumps import jump_law
+from limitkit.engines.finite_elements._moving_nodes import Moves
+from limitkit.engines.finite_elements._plates import Plate, yielding_plates
+from limitkit.engines.finite_elements._solvers import Matrix, Solution
 
+_COUNT = len(bernstein.exponents(DEGREE + 1))
+_RATES = len(bernstein.exponents(DEGREE))
+_ALONG = DEGREE + 2
 # A token cost of dilation. Without it, soil that can open for nothing flies apart in the picture.
 # It steers the solver only: the bound is recomputed from the velocities without it.
 _TOKEN = 1e-6
 
 
 class Flow(NamedTuple):
-    """A solved velocity field, in scaled units.
+    """A solved velocity field, in scaled units. Dissipations are totals.
 
-    ``strain`` holds (εx, εy, γ) and ``crack_slip`` the part of γ that is slip on vertical cracks.
-    ``jumps`` are those across ``sides``, as opening + i·slip. Dissipations are totals.
+    Attributes:
+        velocity: At each triangle's control points.
+        bodies: Each body's x velocity, y velocity and spin.
+        hinges: For each plate that may yield, its stations and its deflections there.
+        power: The loads' work less the dissipation, the live loads left out.
+        strain: (εx, εy, γ) at the control points of one degree less.
+        crack_slip: The part of γ that is slip on vertical cracks.
+        dissipation: In each triangle.
+        sides: Those on which the velocity may jump.
+        twins: For each, the side across it; on a boundary, itself.
+        jumps: At their control points, as opening + i·slip.
+        side_dissipation: On each.
     """
 
     velocity: Vectors
     bodies: Array
+    hinges: dict[int, Array]
+    power: float
     strain: Array
     crack_slip: Array
     dissipation: Array
     sides: Indices
+    twins: Indices
     jumps: Vectors
     side_dissipation: Array
 
 
-class KinematicProgramme(ConeProgramme):
-    """Maximises the loads' work less the dissipation.
+class KinematicProgramme(InequalityProgramme):
+    """Maximises the loads' work less the dissipation. Only the ``moving`` triangles may move.
 
-    With ``held`` the driven body stays still and the loads' work is capped at one, so that a
-    positive optimum is a field in which the ground fails by itself.
+    The field's size is fixed by the driven body's motion, or by the live loads' work. For a
+    strength factor, or if the driven body is ``held`` still, it is fixed by the work that the
+    soil's usual strength would absorb, so that a positive optimum is a collapse.
     """
 
-    def __init__(self, grid: Discretisation, *, held: bool = False) -> None:
-        super().__init__(8 * len(grid.mesh) * len(bernstein.exponents(grid.degree + 1)))
-        self._grid, self._degree = grid, grid.degree + 1
-        self._count = len(bernstein.exponents(self._degree))
-        self._u, self._v = (self.unknowns(np.ones(len(grid.mesh) * self._count)) for _ in range(2))
-        self._bodies = self.unknowns(np.ones(grid.body_loads.size))
-        self.require_zero(self._bodies[:3], 0.0 if held else -grid.motion)
-        self._flow_in_triangles()
-        self._flow_on_sides()
-        work = self._work_of_loads()
-        self.add_cost([-1.0], work)
-        if held:
-            self.require_positive(-work, 1.0)
+    def __init__(
+        self,
+        grid: Discretisation,
+        moving: Mask,
+        *,
+        held: bool = False,
+        about: tuple[Flow, float] | None = None,
+    ) -> None:
+        super().__init__(8 * _COUNT * len(grid.mesh) + 1000)
+        self._grid, self._moving = grid, moving
+        self._u, self._v = (self.unknowns(np.repeat(moving, _COUNT)) for _ in range(2))
+        driven = np.arange(grid.dead.on_bodies.size) < 3 * grid.driven
+        motion = np.zeros(len(driven))
+        motion[driven] = 0.0 if held or not grid.driven else grid.motion
+        self._bodies = self.unknowns(~driven) + self.constant(motion)
+        self._plates = [(plate, self._deflections(plate)) for plate in yielding_plates(grid)]
+        self._about = about and about[0]
+        self.moves = about and Moves(self, grid.mesh, self._pinned(), about[1])
+        shearing = self._flow_in_triangles() + self._flow_on_sides()
+        self._power = self._work(grid.dead) + self._work_on_plates(live=False)
+        self._power -= summed(1.0, stacked([self._dissipation, self._side_dissipation]))
+        self._power -= self._structures_dissipation()
+        self.add_cost(-1.0, self._power)
+        if held or grid.model.seek == "strength-factor":
+            self.require_zero(shearing - self.constant(1.0))
+        elif not grid.driven:
+            live = self._work(grid.live) + self._work_on_plates(live=True)
+            self.require_zero(live - self.constant(1.0))
 
     def flow(self, solution: Solution) -> Flow:
         """The field at a solution."""
         mesh = self._grid.mesh
 
-        def table(rows: Matrix, count: int = len(mesh)) -> Array:
-            return self.evaluate(rows, solution.values).reshape(count, -1)
+        def table(rows: Matrix, width: int) -> Array:
+            return self.evaluate(rows, solution).reshape(-1, width)
 
-        count, heights = len(self._sides), mesh.heights[:, None]
+        def spread(rows: Matrix) -> Array:
+            whole = np.zeros((len(mesh), _RATES))
+            whole[self._moving] = table(rows, _RATES)
+            return whole
+
+        heights = mesh.heights[:, None]
         return Flow(
-            velocity=table(self._u) + 1j * table(self._v),
-            bodies=table(self._bodies, len(self._grid.body_loads)),
-            strain=np.stack([table(rows) / heights for rows in self._strain], axis=-1),
-            crack_slip=table(self._crack_slip) / heights,
-            dissipation=table(self._dissipation).sum(axis=1),
+            velocity=table(self._u, _COUNT) + 1j * table(self._v, _COUNT),
+            bodies=table(self._bodies, 3),
+            hinges={
+                plate.body: np.column_stack([plate.stations, table(rows, 1)])
+                for plate, rows in self._plates
+            },
+            power=float(self.evaluate(self._power, solution)[0]),
+            strain=np.stack([spread(rows) / heights for rows in self._strain], axis=-1),
+            crack_slip=spread(self._crack_slip) / heights,
+            dissipation=spread(self._dissipation).sum(axis=1),
             sides=self._sides,
-            jumps=table(self._opening, count) + 1j * table(self._slip, count),
-            side_dissipation=table(self._side_dissipation, count).sum(axis=1),
+            twins=self._twins,
+            jumps=table(self._opening, _ALONG) + 1j * table(self._slip, _ALONG),
+            side_dissipation=table(self._side_dissipation, _ALONG).sum(axis=1),
         )
 
-    def _points(self, sides: Indices) -> Indices:
-        return self._grid.side_points(sides, self._degree)
+    def _pinned(self) -> Mask:
+        """The nodes that may not move: in still ground, on a tapered load, or on a hinged plate."""
+        grid, mesh = self._grid, self._grid.mesh
+        pinned = np.ones(len(mesh.nodes), dtype=bool)
+        pinned[mesh.triangles[self._moving]] = False
+        tapered = np.diff(grid.dead.traction + 2 * grid.live.traction)[:, 0] != 0
+        pinned[mesh.side_nodes[grid.sides("free")[tapered]]] = True
+        for plate, _ in self._plates:
+            pinned[mesh.side_nodes[grid.sides("contact")[plate.contacts]]] = True
+        return pinned
 
-    def _flow_in_triangles(self) -> None:
+    def _points(self, sides: Indices) -> Indices:
+        return self._grid.side_points(sides, DEGREE + 1)
+
+    def _flow_in_triangles(self) -> Matrix:
         """Shear at a rate λ dilates by λ·sin φ and dissipates λ·c·cos φ.
 
         Under a cut-off the soil may also open at no cost, and cracks slip at none. All strain
-        rates here are multiplied by their triangle's height.
+        rates here are multiplied by their triangle's height. Returns the usual strength's work.
         """
         grid, mesh = self._grid, self._grid.mesh
-        along_x, along_y = grid.derivatives(self._degree)
-        self._strain = along_x @ self._u, along_y @ self._v, along_y @ self._u + along_x @ self._v
-        owner = np.repeat(np.arange(len(mesh)), along_x.shape[0] // len(mesh))
+        owner = np.repeat(np.flatnonzero(self._moving), _RATES)
+        along_x, along_y = (
+            d[np.repeat(self._moving, _RATES)] for d in grid.derivatives(DEGREE + 1)
+        )
+        slopes = [along @ part for part in (self._u, self._v) for along in (along_x, along_y)]
+        if self.moves and self._about:
+            for row, known in ((0, self._about.velocity.real), (2, self._about.velocity.imag)):
+                change = self.moves.gradient(known, DEGREE + 1, self._moving)
+                slopes[row : row + 2] = slopes[row] + change.real, slopes[row + 1] + change.imag
+        self._strain = slopes[0], slopes[3], slopes[1] + slopes[2]
         soil, cracked = grid.soil.at(owner), grid.cracked[owner]
         sine, rough = np.sin(soil.angle), soil.angle > 0
 
         forward, backward = self.unknowns(cracked), self.unknowns(cracked)
-        self.require_positive(sparse.vstack([forward, backward]))
+        self.require_positive(stacked([forward, backward]))
         self._crack_slip = forward - backward
-        xx = self._strain[0] - scaled(np.tan(grid.crack_angle[owner]), forward + backward)
+        xx = self._strain[0] - scaled(np.tan(grid.cracks.angle[owner]), forward + backward)
         yy, xy = self._strain[1], self._strain[2] - self._crack_slip
         dilation = xx + yy
 
-        cut_off = (soil.cohesion > 0) & ~soil.tension
+        cut_off = soil.cohesive & ~soil.tension
         implied = rough & ~cut_off  # λ follows from the dilation, and needs no unknown
         shearing = self.unknowns(~implied) + scaled(implied / np.where(rough, sine, 1), dilation)
         opening = dilation - scaled(sine, shearing)
-        self.require_positive(sparse.vstack([shearing[cut_off], opening[cut_off]]))
+        self.require_positive(stacked([shearing[cut_off], opening[cut_off]]))
         self.require_zero(opening[~cut_off & ~rough])
-        self.require_cones(shearing + scaled(cut_off, opening), np.zeros(len(owner)), xx - yy, xy)
-        share = (mesh.areas / mesh.heights)[owner] * len(mesh) / len(owner)
-        self._dissipation = scaled(share * soil.cohesion * np.cos(soil.angle), shearing)
-        self.add_cost(np.ones(len(owner)), self._dissipation)
-        self.add_cost(_TOKEN * share, self._strain[0] + self._strain[1])
+        self.require_cones(shearing + scaled(cut_off, opening), xx - yy, xy)
 
-    def _flow_on_sides(self) -> None:
-        """A jump opens by at least tan φ times its slip, and dissipates c times the slip."""
-        grid, mesh, points = self._grid, self._grid.mesh, self._degree + 1
-        inner, contact, still = (
-            mesh.inner,
-            grid.sides("contact"),
-            grid.sides("fixed", "far", "symmetry"),
-        )
+        places = grid.places(DEGREE, weighted=True)[self._moving].reshape(-1, 1)
+        cohesion, pore = (field_at(f, places)[:, 0] for f in (soil.cohesion, soil.pore_pressure))
+        share, swelling = (mesh.areas / mesh.heights)[owner] / _RATES, self._strain[0] + yy
+        bond = cohesion * np.cos(soil.angle)
+        self._dissipation = scaled(share * bond, shearing) - scaled(share * pore, swelling)
+        self.add_cost(_TOKEN * share, swelling)
+        usual = grid.overburden(places[:, 0], owner) + 1e-3
+        return summed(share * bond, shearing) + summed(share * usual, swelling)
+
+    def _flow_on_sides(self) -> Matrix:
+        """See `jump_law`. Returns the usual strength's work."""
+        grid, mesh = self._grid, self._grid.mesh
+        inner = mesh.inner[self._moving[mesh.inner // 3].any(axis=1)]
+        contact, still = grid.sides("contact"), grid.sides("fixed", "far", "smooth", "symmetry")
+        still = still[self._moving[still // 3]]
         self._sides = sides = np.concatenate([inner[:, 0], contact, still])
+        self._twins = np.concatenate([inner[:, 1], contact, still])
         twins, own = self._points(inner[:, 1])[:, ::-1].ravel(), self._points(sides).ravel()
-        motions = grid.unit_motions(self._degree)
-        columns = np.broadcast_to(
-            3 * grid.contact_body[:, None, None] + np.arange(3), motions.shape
-        )
-        carry = sparse.csr_array(
-            (motions.ravel(), (np.repeat(np.arange(len(contact) * points), 3), columns.ravel())),
-            (len(contact) * points, grid.body_loads.size),
-        )
-        nothing = self.unknowns(np.zeros(len(still) * points))
-        jump_x = sparse.vstack([self._u[twins], carry.real @ self._bodies, nothing]) - self._u[own]
-        jump_y = sparse.vstack([self._v[twins], carry.imag @ self._bodies, nothing]) - self._v[own]
-        normals = np.repeat(grid.normals(sides), points)
-        self._opening = opening = scaled(normals.real, jump_x) + scaled(normals.imag, jump_y)
-        self._slip = slip = scaled(normals.real, jump_y) - scaled(normals.imag, jump_x)
+        carried_x, carried_y = self._contact_velocities()
+        nothing = self.constant(np.zeros(len(still) * _ALONG))
+        jump_x = stacked([self._u[twins], carried_x, nothing]) - self._u[own]
+        jump_y = stacked([self._v[twins], carried_y, nothing]) - self._v[own]
+        normals = np.repeat(grid.normals(sides), _ALONG)
+        opening = scaled(normals.real, jump_x) + scaled(normals.imag, jump_y)
+        slip = scaled(normals.real, jump_y) - scaled(normals.imag, jump_x)
+        if self.moves and self._about:
+            known = self._about
+            values = (
+                self._u.T @ known.velocity.real.ravel() + self._v.T @ known.velocity.imag.ravel()
+            )
+            values += self._bodies.T @ known.bodies.ravel()
+            values[0] = 1
+            local = (opening @ values + 1j * (slip @ values)).reshape(-1, _ALONG)
+            change = self.moves.stretching(sides, local.conj()).conj()
+            spins = np.zeros(len(sides))
+            spins[len(inner) : len(inner) + len(contact)] = known.bodies[grid.contact_body, 2]
+            turning = 1j * spins * grid.normals(sides).conj()
+            change += self.moves.sliding(sides, np.linspace(0, 1, _ALONG), turning)
+            opening, slip = opening + change.real, slip + change.imag
+        self._opening, self._slip = opening, slip
 
-        angle, cohesion, tension = self._side_strengths(still).at(
-            np.repeat(np.arange(len(sides)), points)
-        )
-        friction, closed = np.tan(angle), tension & (angle == 0)
-        priced = (cohesion > 0) & (closed | ~tension)  # the slip's size needs an unknown
-        size = self.unknowns(priced)
-        self.require_zero(opening[closed])
-        self.require_positive((opening - scaled(friction, size))[~closed & (priced | (angle == 0))])
+        places = grid.along(sides, np.arange(1, _ALONG + 1) / (_ALONG + 1))
+        law = jump_law(grid, sides, self._twins, places)
+        priced = (law.adhesion > 0) | law.kinked  # the slip's size needs an unknown
+        size, extra = self.unknowns(priced), self.unknowns(law.kinked)
+        self.require_zero(opening[law.closed])
+        direct = ~priced & (law.friction > 0)
+        self.require_positive((opening - scaled(law.friction, size))[~law.closed & ~direct])
         for sign in (1, -1):
             self.require_positive((size + sign * slip)[priced])
-            self.require_positive((opening + sign * scaled(friction, slip))[~priced & (angle > 0)])
-        share = np.repeat(np.abs(mesh.chords[sides]), points) / points
-        rate = size + scaled((tension & ~closed) / np.where(angle > 0, friction, 1), opening)
-        self._side_dissipation = scaled(share * cohesion, rate)
-        self.add_cost(np.ones(len(share)), self._side_dissipation)
+            self.require_positive((opening + sign * scaled(law.friction, slip))[direct])
+        beyond = scaled(law.kink_shear, size) - scaled(law.kink_pressure, opening)
+        self.require_positive(stacked([extra, (extra - beyond)[law.kinked]]))
+        share = np.repeat(np.abs(mesh.chords[sides]), _ALONG) / _ALONG
+        rate = scaled(law.adhesion, size) + scaled(law.tension, opening) + extra
+        self._side_dissipation = scaled(share, rate)
         self.add_cost(_TOKEN * share, opening)
-
-    def _side_strengths(self, still: Indices) -> Strengths:
-        """Between two soils a jump may lie just inside either, so it takes the weaker."""
-        grid, mesh = self._grid, self._grid.mesh
-        pairs = mesh.inner // 3
-        strength = (grid.soil.cohesion + 0.5 * np.tan(grid.soil.angle))[pairs]
-        weaker = np.where(strength[:, 0] <= strength[:, 1], pairs[:, 0], pairs[:, 1])
-        chords = mesh.chords[mesh.inner[:, 0]]
-        crack = grid.cracked[weaker] & (np.abs(chords.real) < 1e-9 * np.abs(chords))
-        mirror = np.isin(still, grid.sides("symmetry"))
-        inside, beside = grid.soil.at(weaker), grid.soil.at(still // 3)
-        parts = (
-            Strengths(
-                np.where(crack, grid.crack_angle[weaker], inside.angle),
-                inside.cohesion * ~crack,
-                inside.tension,
-            ),
-            grid.contact,
-            Strengths(beside.angle * ~mirror, beside.cohesion * ~mirror, beside.tension | mirror),
+        usual = grid.overburden(places, sides[:, None] // 3).ravel() + 1e-3
+        return summed(share * law.adhesion, size) + summed(
+            share * (usual + np.maximum(law.tension, 0)), opening
         )
-        return Strengths(*(np.concatenate(columns) for columns in zip(*parts, strict=True)))
 
-    def _work_of_loads(self) -> Matrix:
-        grid, mesh, free = self._grid, self._grid.mesh, self._grid.sides("free")
-        forces = np.repeat(grid.body_force * mesh.areas / self._count, self._count)
-        pressures = grid.traction * np.abs(mesh.chords[free]) / (self._degree + 1)
-        np.add.at(forces, self._points(free), pressures[:, None])
-        weights = np.concatenate([forces.real, forces.imag, grid.body_loads.ravel()])
-        return sparse.csr_array(weights[None]) @ sparse.vstack([self._u, self._v, self._bodies])
+    def _contact_velocities(self) -> tuple[Matrix, Matrix]:
+        """Those of the bodies, at the control points of the contact sides."""
+        grid, sides, shares = self._grid, self._grid.sides("contact"), np.linspace(0, 1, _ALONG)
+        bodies = grid.contact_body[:, None]
+        points = np.arange(len(sides) * _ALONG).reshape(-1, _ALONG)
+        carry = mixing(
+            grid.unit_motions(grid.along(sides, shares), bodies),
+            points[..., None],
+            3 * bodies[..., None] + np.arange(3),
+            (points.size, self._bodies.shape[0]),
+        )
+        along_x, along_y = carry.real @ self._bodies, carry.imag @ self._bodies
+        for plate, deflections in self._plates:
+            weights, shape = (
+                np.column_stack([1 - shares, shares]),
+                (points.size, len(plate.stations)),
+            )
+            spread = mixing(weights, points[plate.contacts, :, None], plate.spans[:, None], shape)
+            along_x += plate.across.real * (spread @ deflections)
+            along_y += plate.across.imag * (spread @ deflections)
+        return along_x, along_y
+
+    def _deflections(self, plate: Plate) -> Matrix:
+        """At the stations, from the line through the plate's ends."""
+        inner = np.arange(len(plate.stations)) % (len(plate.stations) - 1) > 0
+        return self.unknowns(inner)
+
+    def _structures_dissipation(self) -> Matrix:
+        """That of plastic hinges and yielding supports. A support that never yields must hold."""
+        grid, supports = self._grid, self._grid.model.supports
+        total = self.constant(0.0)
+        advances = [summed(rates, self._bodies) for rates in grid.support_rates]
+        for plate, deflections in self._plates:
+            slopes = scaled(1 / np.diff(plate.stations), deflections[1:] - deflections[:-1])
+            turns = self.unknowns(np.ones(len(plate.stations) - 2))
+            for sign in (1, -1):
+                self.require_positive(turns + sign * (slopes[1:] - slopes[:-1]))
+            total += summed(plate.capacity, turns)
+            for index, station, part in zip(
+                plate.supports, plate.held, plate.leverage, strict=True
+            ):
+                advances[index] += part * deflections[[station]]
+        for support, advance in zip(supports, advances, strict=True):
+            yielding = self.unknowns([support.capacity is not None])
+            self.require_positive(stacked([yielding, yielding + advance]))
+            total += yielding * (support.capacity or 0.0) / grid.force_unit
+        return total
+
+    def _work(self, loads: Loads) -> Matrix:
+        mesh, free = self._grid.mesh, self._grid.sides("free")
+        forces = np.repeat(loads.body_force * mesh.areas / _COUNT, _COUNT)
+        shares = bernstein.side_products(1, DEGREE + 1)
+        np.add.at(
+            forces, self._points(free), loads.traction @ shares * np.abs(mesh.chords[free, None])
+        )
+        weights = np.concatenate([forces.real, forces.imag, loads.on_bodies.ravel()])
+        work = summed(weights, stacked([self._u, self._v, self._bodies]))
+        if self.moves and self._about:
+            known = self._about.velocity
+            inside = (loads.body_force.conj() * known.mean(axis=1)).real * mesh.areas
+            on_top = (
+                loads.traction[:, 0].conj() * known.ravel()[self._points(free)].mean(axis=1)
+            ).real
+            stretching = self.moves.stretching(free, np.ones((len(free), 1))).real
+            work += summed(inside, self.moves.swelling) + summed(
+                on_top * np.abs(mesh.chords[free]), stretching
+            )
+        return work
+
+    def _work_on_plates(self, *, live: bool) -> Matrix:
+        """The further work of the loads on plates, as these bend."""
+        total = self.constant(0.0)
+        for plate, deflections in self._plates:
+            lengths, forces = np.diff(plate.stations), np.zeros(len(plate.stations))
+            force, couple = plate.live if live else plate.dead
+            ends = plate.spread @ bernstein.side_products(1, 1) * lengths[:, None] * (not live)
+            span = min(plate.centre, len(lengths) - 1)
+            ends[span] += np.array([-couple, couple]) / lengths[span]
+            forces[plate.centre] = force
+            total += summed(
+                forces + np.append(ends[:, 0], 0) + np.append(0, ends[:, 1]), deflections
+            )
+        return total

@@ -10,38 +10,63 @@ from limitkit._types import Array, Indices, Mask, Vectors
 
 @dataclass(frozen=True)
 class Mesh:
-    """Anticlockwise ``triangles``, each in one of the model's regions.
+    """Anticlockwise ``triangles``, each in one of the model's ``regions``.
 
     Lengths are in units of the model's length. Side 3t + s runs from corner s of triangle t to its
-    next corner. ``singular`` marks the nodes round which stresses fan out.
+    next corner, and ``boundaries`` holds the model's boundary that it lies on, or −1.
+    ``singular`` marks the nodes round which stresses fan out.
+
+    The last ``directions`` nodes are points at infinity, in homogeneous coordinates: each holds a
+    direction. A triangle with one of them is an endless strip, and with two an endless wedge.
     """
 
     nodes: Vectors
     triangles: Indices
     regions: Indices
+    boundaries: Indices
     singular: Mask
+    directions: int = 0
 
     def __len__(self) -> int:
         return len(self.triangles)
 
     @cached_property
+    def finite(self) -> Mask:
+        """Which nodes are points, and not directions."""
+        return np.arange(len(self.nodes)) < len(self.nodes) - self.directions
+
+    @cached_property
+    def endless(self) -> Mask:
+        """Which triangles reach infinity."""
+        return np.asarray(~self.finite[self.triangles].all(axis=1))
+
+    @cached_property
     def side_nodes(self) -> Indices:
         """Each side's start and end."""
-        return np.stack([self.triangles, np.roll(self.triangles, -1, axis=1)], axis=-1).reshape(
-            -1, 2
-        )
+        return self.triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
 
     @cached_property
     def chords(self) -> Vectors:
-        """Each side as a vector."""
-        chords: Vectors = np.diff(self.nodes[self.side_nodes], axis=1)[:, 0]
+        """Each side as a vector: along it if it is a ray, and zero if it lies at infinity."""
+        start, end = self.side_nodes.T
+        chords: Vectors = (
+            self.finite[start] * self.nodes[end] - self.finite[end] * self.nodes[start]
+        )
         return chords
 
     @cached_property
     def areas(self) -> Array:
-        """Each triangle's area."""
-        areas: Array = (self.chords[0::3].conj() * self.chords[1::3]).imag / 2
+        """Each triangle's area; for an endless one, that spanned by its corners' vectors."""
+        chords = self.chords.reshape(-1, 3)
+        corners = (np.roll(chords, 1, axis=1).conj() * chords).imag / 2
+        areas: Array = corners[np.arange(len(self)), self.finite[self.triangles].argmax(axis=1)]
         return areas
+
+    @cached_property
+    def centres(self) -> Vectors:
+        """A point inside each triangle."""
+        centres: Vectors = self.nodes[self.triangles].sum(1) / self.finite[self.triangles].sum(1)
+        return centres
 
     @cached_property
     def heights(self) -> Array:
@@ -64,18 +89,30 @@ class Mesh:
 
     @cached_property
     def inner(self) -> Indices:
-        """The pairs of twin sides."""
+        """The pairs of twin sides that no thin plate parts."""
         order = np.argsort(self.edges, kind="stable")
-        first = np.flatnonzero(np.diff(self.edges[order]) == 0)
+        first = np.flatnonzero((np.diff(self.edges[order]) == 0) & (self.boundaries[order[1:]] < 0))
         return np.column_stack([order[first], order[first + 1]])
 
     @cached_property
     def outer(self) -> Indices:
-        """The sides on the boundary."""
-        return np.flatnonzero(np.bincount(self.edges)[self.edges] == 1)
+        """The sides on a boundary."""
+        return np.flatnonzero(self.boundaries >= 0)
 
-    def refined(self, chosen: Indices) -> "Mesh":
-        """Each chosen triangle cut across its longest side, with as many others as conform.
+    def barycentric(self, points: Vectors, triangles: Indices) -> Array:
+        """The coordinates, in a last axis, of each row of points in that row's triangle."""
+        offsets = (points - self.centres[triangles, None])[..., None]
+        shares: Array = 1 / 3 + (offsets * self.gradients[triangles, None].conj()).real
+        return shares
+
+    def around(self, chosen: Mask) -> Mask:
+        """The chosen triangles, and those that share a node with them."""
+        touched = np.zeros(len(self.nodes), dtype=bool)
+        touched[self.triangles[chosen]] = True
+        return np.asarray(touched[self.triangles].any(axis=1))
+
+    def refined(self, chosen: Indices) -> tuple["Mesh", Indices]:
+        """Each chosen triangle cut across its longest side; and each new triangle's parent.
 
         A triangle is only ever cut on its longest side first, or slivers would pile up along the
         slip lines. One that touches a singular node is also cut from that node, which adds a ray
@@ -88,33 +125,35 @@ class Mesh:
         cut[edges[chosen][facing[chosen]]] = True
         while (pending := cut[edges].any(axis=1) & ~cut[longest]).any():
             cut[longest[pending]] = True
-        return self._split(cut)
+        return self.split(cut)
 
-    def quartered(self) -> "Mesh":
-        """Every edge halved: uniform refinement."""
-        return self._split(np.ones(self.edges.max() + 1, dtype=bool))
-
-    def _split(self, cut: Mask) -> "Mesh":
-        """Halve the ``cut`` edges, the longest first in each triangle."""
+    def split(self, cut: Mask) -> tuple["Mesh", Indices]:
+        """Halve the ``cut`` edges, the longest first in each triangle; and each one's parent."""
         priority = np.abs(self.chords).reshape(-1, 3)
         middles = np.empty(len(cut), dtype=complex)
         middles[self.edges] = self.nodes[self.side_nodes].mean(axis=1)
         added = np.where(cut, len(self.nodes) + np.cumsum(cut) - 1, -1)[self.edges].reshape(-1, 3)
         turn = (np.where(added >= 0, priority, -1).argmax(axis=1)[:, None] + np.arange(3)) % 3
-        a, b, c = np.take_along_axis(self.triangles, turn, axis=1).T
-        ab, bc, ca = np.take_along_axis(added, turn, axis=1).T
+        (a, b, c), (ab, bc, ca), (on_ab, on_bc, on_ca) = (
+            np.take_along_axis(table, turn, axis=1).T
+            for table in (self.triangles, added, self.boundaries.reshape(-1, 3))
+        )
+        inside = np.full(len(self), -1)
         children = [
-            (ab < 0, (a, b, c)),
-            ((ab >= 0) & (ca < 0), (a, ab, c)),
-            (ca >= 0, (a, ab, ca)),
-            (ca >= 0, (ab, c, ca)),
-            ((ab >= 0) & (bc < 0), (ab, b, c)),
-            (bc >= 0, (ab, b, bc)),
-            (bc >= 0, (ab, bc, c)),
+            (ab < 0, (a, b, c), (on_ab, on_bc, on_ca)),
+            ((ab >= 0) & (ca < 0), (a, ab, c), (on_ab, inside, on_ca)),
+            (ca >= 0, (a, ab, ca), (on_ab, inside, on_ca)),
+            (ca >= 0, (ab, c, ca), (inside, on_ca, inside)),
+            ((ab >= 0) & (bc < 0), (ab, b, c), (on_ab, on_bc, inside)),
+            (bc >= 0, (ab, b, bc), (on_ab, on_bc, inside)),
+            (bc >= 0, (ab, bc, c), (inside, on_bc, inside)),
         ]
-        return Mesh(
+        parents = np.concatenate([np.flatnonzero(where) for where, _, _ in children])
+        finer = Mesh(
             np.append(self.nodes, middles[cut]),
-            np.concatenate([np.column_stack(corners)[where] for where, corners in children]),
-            np.concatenate([self.regions[where] for where, _ in children]),
+            np.concatenate([np.column_stack(corners)[where] for where, corners, _ in children]),
+            self.regions[parents],
+            np.concatenate([np.column_stack(on)[where] for where, _, on in children]).ravel(),
             np.append(self.singular, np.zeros(cut.sum(), dtype=bool)),
         )
+        return finer, parents

@@ -1,120 +1,274 @@
-"""One mesh's two bounds: solved, turned into saved fields, and checked before they count."""
+"""The two bounds on a mesh: solved, turned into saved fields, and checked before they count."""
 
+import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from limitkit._types import Array
-from limitkit.builders._reading import PlaneProblem
-from limitkit.engines.finite_elements._cone_programme import ConeProgramme, Solution, Status
-from limitkit.engines.finite_elements._discretisation import Discretisation
+from limitkit._types import Mask, ProvedFor
+from limitkit.engines.finite_elements._cone_programme import ConeProgramme
+from limitkit.engines.finite_elements._discretisation import DEGREE, Discretisation
+from limitkit.engines.finite_elements._extension import extended
+from limitkit.engines.finite_elements._factor_search import FactorSearch
 from limitkit.engines.finite_elements._kinematic import Flow, KinematicProgramme
+from limitkit.engines.finite_elements._mesh import Mesh
+from limitkit.engines.finite_elements._solvers import Effort, Solution, Status
 from limitkit.engines.finite_elements._static import StaticProgramme, Stresses
-from limitkit.engines.finite_elements._window import Window
-from limitkit.results._fields import StressField, VelocityField
-from limitkit.verification._velocity import check_velocity
-from limitkit.verification._verify import TOLERANCE, check_field
+from limitkit.engines.finite_elements._triangulation import as_pairs
+from limitkit.model import Window
+from limitkit.results._fields import Extension, StressField, VelocityField
+from limitkit.verification._bounds import TOLERANCE, FieldCheck, Ground, check_field
+from limitkit.verification._geometry import MalformedFieldError
 
 FieldT = TypeVar("FieldT", StressField, VelocityField)
 RawT = TypeVar("RawT")
+ProgrammeT = TypeVar("ProgrammeT", bound=ConeProgramme)
+
+_NUDGE = 1e-5  # of a strength factor, to find a rate of change
+_ROUGH = 1e-3  # the duality gap of a solve that only guides the mesh
 
 
 class Proof(NamedTuple, Generic[FieldT]):
-    """A bound and the checked field that gives it."""
+    """A bound, the checked field that gives it, and for a stress field where it holds."""
 
     value: float
     field: FieldT
+    proved_for: ProvedFor | None = None
 
 
 class Attempt(NamedTuple, Generic[FieldT, RawT]):
-    """``raw`` is the solver's field, which can guide refinement even if it gave no ``proof``."""
+    """``raw`` is the solver's field, which can guide refinement even if it gave no ``proof``.
+
+    ``estimate`` is the best bound that the mesh can give, and ``grid`` what it was solved on.
+    """
 
     status: Status
+    grid: Discretisation
     raw: RawT | None = None
+    estimate: float | None = None
     proof: Proof[FieldT] | None = None
 
 
-@dataclass(frozen=True)
 class Prover:
-    """Solves the programmes of one mesh, within a deadline."""
+    """Solves the programmes of a window, within a deadline.
 
-    problem: PlaneProblem
-    window: Window
-    grid: Discretisation
-    solver: str
-    deadline: float
+    Attributes:
+        model: That of the window.
+        endless: Whether stress fields are continued beyond it.
+        stress: The unit of stress.
+    """
 
-    def static(self) -> Attempt[StressField, Stresses]:
-        """The static bound."""
-        programme = StaticProgramme(self.grid)
-        return self._prove(programme, programme.stresses, self._stress_field)
+    def __init__(self, ground: Ground, window: Window, effort: Effort) -> None:
+        self._ground, self._effort = lru_cache(maxsize=4)(ground), effort
+        self._deadline = time.monotonic() + effort.seconds
+        self.open(window)
+        kinds = {boundary.kind for boundary in self.model.boundaries}
+        self.endless = "far" in kinds and self.model.least_window is not None
+        self.stress = self.model.stress
+        self._reduces = self.model.seek == "strength-factor"
+        self.lower, self.upper = FactorSearch(-1), FactorSearch(1)
 
-    def kinematic(self) -> Attempt[VelocityField, Flow]:
-        """The kinematic bound."""
-        programme = KinematicProgramme(self.grid)
-        return self._prove(programme, programme.flow, self._velocity_field)
+    def open(self, window: Window) -> None:
+        """Go on in another window."""
+        self.window, self.model = window, self._ground(*window)
 
-    def _prove(
-        self,
-        programme: ConeProgramme,
-        read: Callable[[Solution], RawT],
-        save: Callable[[RawT], FieldT],
-    ) -> Attempt[FieldT, RawT]:
-        raw = None
+    def static(self, mesh: Mesh, clearance: float = 0.0) -> Attempt[StressField, Stresses]:
+        """The lower bound; for a strength factor, at a trial with this relative ``clearance``."""
+        grid = self._grid(self._whole(mesh), self.lower.trial(clearance))
+        programme = StaticProgramme(grid)
+        attempt: Attempt[StressField, Stresses] = Attempt("failed", grid)
         for careful in (False, True):
-            solution = programme.solve(
-                self.solver, self.deadline - time.monotonic(), careful=careful
-            )
+            solution = self._solve(programme, careful=careful)
             if solution.status in ("infeasible", "unbounded"):
-                return Attempt(solution.status)
-            if solution.status == "solved":
-                raw = read(solution)
-                field = save(raw)
-                value, residuals = check_field(self.problem, field)
-                if max(residuals.values()) <= TOLERANCE:
-                    return Attempt("solved", raw, Proof(value, field))
-        return Attempt("failed", raw)
+                return Attempt(solution.status, grid)
+            if solution.status == "failed":
+                continue
+            raw, factor = programme.stresses(solution), None
+            if self._reduces:
+                rate = self._rate(programme, solution, grid, StaticProgramme)
+                self.lower.update(grid.factor, -raw.objective, rate)
+                attempt, factor = Attempt("solved", grid, raw, self.lower.estimate), grid.factor
+                if raw.objective < 0:
+                    break
+            else:
+                attempt = Attempt("solved", grid, raw, self._estimate(grid, raw.objective, 1))
+                factor = None if grid.driven else attempt.estimate
+            if proof := self._proof(self._stress_field(grid, raw, factor), attempt.estimate):
+                attempt = attempt._replace(proof=proof)
+                if self._is_tight(proof.value, factor or attempt.estimate):
+                    break
+        return attempt
 
-    def weak_spots(self) -> Array | None:
-        """For a mesh with no admissible stress field: each triangle's share of the blame."""
-        programme = StaticProgramme(self.grid, shortfall=True)
-        solution = programme.solve(self.solver, self.deadline - time.monotonic())
-        if solution.status != "solved":
-            return None
-        shares: Array = programme.stresses(solution).multipliers.sum(axis=1)
-        return shares
+    def kinematic(
+        self, mesh: Mesh, moving: Mask, clearance: float = 0.0
+    ) -> Attempt[VelocityField, Flow]:
+        """The upper bound, with only the ``moving`` triangles free to move."""
+        grid = self._grid(mesh, self.upper.trial(clearance))
+        programme = KinematicProgramme(grid, moving)
+        attempt: Attempt[VelocityField, Flow] = Attempt("failed", grid)
+        for careful in (False, True):
+            solution = self._solve(programme, careful=careful)
+            if solution.status in ("infeasible", "unbounded"):
+                return Attempt(solution.status, grid)
+            if solution.status == "failed":
+                continue
+            raw = programme.flow(solution)
+            field = self._velocity_field(grid, raw)
+            if self._reduces:
+                rate = self._rate(
+                    programme, solution, grid, lambda g: KinematicProgramme(g, moving)
+                )
+                self.upper.update(grid.factor, raw.power, None if rate is None else -rate)
+                attempt = Attempt("solved", grid, raw, self.upper.estimate)
+                field = field.model_copy(update={"factor": grid.factor})
+                if raw.power < 0:
+                    break
+            else:
+                attempt = Attempt("solved", grid, raw, self._estimate(grid, raw.power, -1))
+                field = field if grid.driven else self._collapsing(grid, field, raw.power)
+            if proof := self._proof(field, attempt.estimate):
+                attempt = attempt._replace(proof=proof)
+                if self._reduces or self._is_tight(proof.value, attempt.estimate):
+                    break
+        return attempt
 
-    def ground_fails(self) -> bool:
+    def aligned(
+        self, mesh: Mesh, moving: Mask, flow: Flow, reach: float
+    ) -> Attempt[VelocityField, Flow]:
+        """The mesh with its nodes moved toward a better mechanism than ``flow``; no proof."""
+        grid = self._grid(mesh, self.upper.trial())
+        programme = KinematicProgramme(grid, moving, about=(flow, reach))
+        solution = self._solve(programme, rough=True)
+        if solution.status != "solved" or not programme.moves:
+            return Attempt("failed", grid)
+        raw = programme.flow(solution)
+        if self._reduces:
+            self.upper.update(grid.factor, raw.power)
+        estimate = self.upper.estimate if self._reduces else self._estimate(grid, raw.power, -1)
+        return Attempt(
+            "solved", self._grid(programme.moves.moved(solution), grid.factor), raw, estimate
+        )
+
+    def weak_spots(self, mesh: Mesh) -> Attempt[StressField, Stresses]:
+        """For a mesh with no admissible stress field: the field that lacks least strength."""
+        grid = self._grid(self._whole(mesh), self.lower.trial())
+        programme = StaticProgramme(grid, margin=True)
+        solution = self._solve(programme)
+        solved = solution.status == "solved"
+        return Attempt(solution.status, grid, programme.stresses(solution) if solved else None)
+
+    def ground_fails(self, mesh: Mesh) -> bool:
         """Whether a checked field gains work while the driven body is held still."""
-        programme = KinematicProgramme(self.grid, held=True)
-        solution = programme.solve(self.solver, self.deadline - time.monotonic(), careful=True)
-        if solution.status != "solved":
+        grid = self._grid(mesh, 1.0)
+        programme = KinematicProgramme(grid, np.ones(len(mesh), dtype=bool), held=True)
+        solution = self._solve(programme, careful=True)
+        if solution.status != "solved" or (flow := programme.flow(solution)).power <= 0:
             return False
-        field = self._velocity_field(programme.flow(solution))
-        power, residuals = check_velocity(self.grid.model, field, held=True)
-        return power > 1e-3 * self.grid.power_unit and max(residuals.values()) <= TOLERANCE
+        field = self._velocity_field(grid, flow)
+        checked = self._check(
+            field.model_copy(update={"factor": None if grid.driven else 0.0}), True
+        )
+        return bool(checked and checked.bound > 0)
 
-    def _mesh_fields(self) -> dict[str, Any]:
-        nodes = self.grid.mesh.nodes * self.grid.model.length
+    def _whole(self, mesh: Mesh) -> Mesh:
+        whole = extended(self.model, mesh) if self.endless else None
+        self.endless = whole is not None
+        return whole or mesh
+
+    def _grid(self, mesh: Mesh, factor: float) -> Discretisation:
+        return Discretisation(self.model, mesh, self.stress, factor if self._reduces else 1.0)
+
+    def _solve(
+        self, programme: ConeProgramme, *, careful: bool = False, rough: bool = False
+    ) -> Solution:
+        seconds = self._deadline - time.monotonic()
+        if seconds <= 0:
+            return Solution("failed")
+        gap = max(self._effort.gap, _ROUGH) if rough else self._effort.gap / (10 if careful else 1)
+        return programme.solve(self._effort._replace(seconds=seconds, gap=gap, careful=careful))
+
+    def _estimate(self, grid: Discretisation, objective: float, sign: int) -> float:
+        if grid.driven:
+            value = float(self.model.reaction(objective * grid.force_unit * grid.speed))
+            return max(value, 0.0) if self.model.sense > 0 else value
+        return sign * objective * grid.live_unit
+
+    def _rate(
+        self,
+        programme: ProgrammeT,
+        solution: Solution,
+        grid: Discretisation,
+        build: Callable[[Discretisation], ProgrammeT],
+    ) -> float | None:
+        """How fast the least cost changes with the logarithm of the strength factor."""
+        nearby = build(self._grid(grid.mesh, grid.factor * math.exp(_NUDGE)))
+        if nearby.shape != programme.shape:
+            return None
+        return (nearby.lagrangian(solution) - programme.lagrangian(solution)) / _NUDGE
+
+    def _collapsing(
+        self, grid: Discretisation, field: VelocityField, power: float
+    ) -> VelocityField:
+        """The field, with the least factor at which its work pays for its residuals too."""
+        factor = -power * grid.live_unit
+        checked = self._check(field.model_copy(update={"factor": factor}), True)
+        lacking = max(-checked.bound, 0.0) / (grid.force_unit * grid.speed) if checked else 0.0
+        factor += 1.1 * lacking * grid.live_unit + TOLERANCE * max(
+            abs(factor), 1e-3 * grid.live_unit
+        )
+        return field.model_copy(update={"factor": factor})
+
+    def _check(self, field: StressField | VelocityField, held: bool = False) -> FieldCheck | None:
+        try:
+            checked = check_field(self._ground, field, held=held)
+        except MalformedFieldError:
+            return None
+        return checked if checked.admissible else None
+
+    def _proof(self, field: FieldT, estimate: float | None) -> Proof[FieldT] | None:
+        checked = self._check(field)
+        return checked and Proof(checked.bound, field, checked.proved_for)
+
+    def _is_tight(self, bound: float, estimate: float | None) -> bool:
+        """Whether its residuals cost a bound so little that a careful solve is not worth it."""
+        return abs(bound - (estimate or 0.0)) <= 10 * self._effort.gap * abs(bound)
+
+    def _mesh_fields(self, mesh: Mesh) -> dict[str, Any]:
         return {
             **self.window._asdict(),
-            "nodes": np.column_stack([nodes.real, nodes.imag]).tolist(),
-            "triangles": self.grid.mesh.triangles.tolist(),
+            "nodes": as_pairs(mesh.nodes[mesh.finite] * self.model.length).tolist(),
+            "triangles": mesh.triangles[~mesh.endless].tolist(),
         }
 
-    def _stress_field(self, stresses: Stresses) -> StressField:
-        values = (stresses.values * self.grid.model.stress).tolist()
-        return StressField(**self._mesh_fields(), degree=self.grid.degree, stress=values)
+    def _stress_field(
+        self, grid: Discretisation, raw: Stresses, factor: float | None
+    ) -> StressField:
+        mesh, values, extension = grid.mesh, raw.values * grid.stress, None
+        if mesh.directions:
+            extension = Extension(
+                directions=as_pairs(mesh.nodes[~mesh.finite] * self.model.length).tolist(),
+                triangles=mesh.triangles[mesh.endless].tolist(),
+                stress=values[mesh.endless].tolist(),
+            )
+        return StressField(
+            **self._mesh_fields(mesh),
+            degree=DEGREE,
+            factor=factor,
+            stress=values[~mesh.endless].tolist(),
+            supports=(raw.supports * grid.force_unit).tolist(),
+            extension=extension,
+        )
 
-    def _velocity_field(self, flow: Flow) -> VelocityField:
-        speed, length = self.grid.speed, self.grid.model.length
+    def _velocity_field(self, grid: Discretisation, flow: Flow) -> VelocityField:
+        speed, length = grid.speed, self.model.length
         return VelocityField(
-            **self._mesh_fields(),
-            degree=self.grid.degree + 1,
-            velocity=(np.stack([flow.velocity.real, flow.velocity.imag], axis=-1) * speed).tolist(),
+            **self._mesh_fields(grid.mesh),
+            degree=DEGREE + 1,
+            velocity=as_pairs(flow.velocity * speed).tolist(),
             crack_slip=(flow.crack_slip * speed / length).tolist(),
             bodies=(flow.bodies * speed / [1, 1, length]).tolist(),
+            bending={body: (bent * [length, speed]).tolist() for body, bent in flow.hinges.items()},
         )
