@@ -35,22 +35,24 @@ class Optimum:
     converged: bool
 
 
-class _OutOfTimeError(Exception):
-    """The time limit has passed, and there is something to report."""
+class _ExhaustedError(Exception):
+    """The time or the evaluations have run out, and there is something to report."""
 
 
 class _Tracker:
     """Counts evaluations, and remembers the best point whichever stage met it."""
 
-    def __init__(self, objective: Objective, dimension: int, costly: bool) -> None:
-        self._objective, self.costly = objective, costly
+    def __init__(
+        self, objective: Objective, dimension: int, costly: bool, most: float = np.inf
+    ) -> None:
+        self._objective, self.costly, self._most = objective, costly, most
         self.point = np.full(dimension, 0.5)
         self.value = -np.inf
         self.evaluations = self.batches = 0
 
     def __call__(self, points: Array) -> Array:
-        if self.value > -np.inf and seconds_left() <= 0:
-            raise _OutOfTimeError
+        if self.value > -np.inf and (seconds_left() <= 0 or self.evaluations >= self._most):
+            raise _ExhaustedError
         with np.errstate(all="ignore"):
             values = self._objective(points)
         values = np.where(np.isfinite(values), values, -np.inf)
@@ -76,17 +78,18 @@ def maximise(
     iterations: int = 200,
     costly: bool = False,
     to_beat: float = -np.inf,
+    most_evaluations: float = np.inf,
 ) -> Optimum:
     """The greatest value of ``objective`` in the unit cube, never below that of any start.
 
     Without ``explore`` only the best of ``starts`` is improved, which suits a family that refines
     a coarser optimum. ``iterations`` limits each gradient polish. A ``costly`` objective, which
     gains nothing from batches, is asked for fewer points. If a first polish stays below
-    ``to_beat`` the search ends there. Once the time limit has passed, the best point so far is
-    returned.
+    ``to_beat`` the search ends there. Once the time limit or ``most_evaluations`` has passed, the
+    best point so far is returned.
     """
-    track, converged = _Tracker(objective, dimension, costly), False
-    with suppress(_OutOfTimeError):
+    track, converged = _Tracker(objective, dimension, costly, most_evaluations), False
+    with suppress(_ExhaustedError):
         random = np.random.default_rng(seed)
         converged = _search(track, starts, explore, random, iterations, to_beat)
     return Optimum(track.point, track.value, track.evaluations, converged)

@@ -65,6 +65,19 @@ class Candidates:
         """The route that candidates take."""
         return "direct" if self.direct else "general"
 
+    def trust_only_if_right(self, points: Sequence[Array]) -> None:
+        """Give up the direct route if the general one does better at the best of these points."""
+        with np.errstate(all="ignore"):
+            general = np.nan_to_num([self._general_power(point) for point in points], nan=-np.inf)
+            best = general.max()
+            self.misplaced &= bool(best == -np.inf)
+            if (
+                self.direct
+                and self.direct.exact
+                and not self(np.array(points))[general.argmax()] >= best - 1e-5 * abs(best)
+            ):
+                self.direct = None
+
     def _well_placed(
         self, starts: Sequence[Array], random: np.random.Generator, dimension: int
     ) -> Iterator[Array]:

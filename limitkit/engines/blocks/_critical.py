@@ -36,6 +36,7 @@ _RIVALS = 4  # variants that are refined side by side
 _EXPLORED_DIMENSION = 5  # a refinement with more parameters only improves on its starts
 _FIRST_GAIN = 0.1  # the relative gain credited to a variant that has not yet been refined
 _PROBES = 24
+_MOST_PROGRAMMES = 400  # in a search by the general route that only improves on its starts
 
 
 class NoBetterError(Exception):
@@ -52,7 +53,7 @@ class _Variant:
         self.parameters = Parameters(mechanism.parameters(problem))
         self.starts = [self.parameters.point(start) for start in mechanism.starts(problem)]
         few = len(self.parameters) <= _EXPLORED_DIMENSION
-        self.explore = coarser == -np.inf or not self.starts or few
+        self.explore = not self.starts or (mechanism.explore and (coarser == -np.inf or few))
         self.candidates = Candidates(
             model,
             partial(mechanism.blocks, problem),
@@ -61,6 +62,8 @@ class _Variant:
             starts=self.starts,
             explore=self.explore,
         )
+        if not mechanism.explore and self.starts:
+            self.candidates.trust_only_if_right(self.starts)
 
     def promise(self, seed: int) -> float:
         """The best power in a small sample."""
@@ -84,6 +87,9 @@ class _Variant:
                 iterations=60 if self.explore or dimension < 30 else 15,
                 costly=not self.candidates.direct,
                 to_beat=to_beat,
+                most_evaluations=np.inf
+                if self.candidates.direct or self.explore
+                else _MOST_PROGRAMMES,
             )
         first = self.coarser == -np.inf
         return _Searched(

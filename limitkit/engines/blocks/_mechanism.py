@@ -104,6 +104,8 @@ class BlockMechanism(BlockFamily[PlaneT]):
     Attributes:
         rotation: Whether plain blocks may rotate as well as translate. That costs one linear
             programme for each candidate.
+        explore: With False there is no global search: the best of `starts` is only improved on, and
+            for at most a few hundred linear programmes. The answer is no worse than that start.
 
     >>> import limitkit as lk
     >>> class Plane(lk.BlockMechanism):
@@ -117,6 +119,7 @@ class BlockMechanism(BlockFamily[PlaneT]):
     """
 
     rotation: ClassVar[bool] = False
+    explore: ClassVar[bool] = True
 
     @abstractmethod
     def parameters(self, problem: PlaneT) -> Limits:

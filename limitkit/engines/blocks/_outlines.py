@@ -1,5 +1,6 @@
 """From what a mechanism's ``blocks`` returns to coordinates, one candidate or a batch."""
 
+import math
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
@@ -24,12 +25,14 @@ class Form(NamedTuple):
         sizes: The number of points in its outline, and then in each hole.
         arc: Which point its spiral starts from, if it has one.
         forward: Whether it slides toward that spiral's end.
+        stretch: A shearing block's likely direction of extension, in radians.
     """
 
     kind: Literal["plain", "free", "pivoted", "spiral", "fan", "shearing"]
     sizes: tuple[int, ...]
     arc: int = 0
     forward: bool = True
+    stretch: float | None = None
 
 
 class Outlines(NamedTuple):
@@ -111,21 +114,22 @@ def _taken_apart(block: Any, index: int) -> tuple[Form, list[Any], Any, Spiral |
             block,
         )
     kind: Any = "plain"
-    pivot = None
+    pivot = stretch = None
     if isinstance(block, Block):
         kind, block, pivot = "free" if block.pivot is None else "pivoted", block.points, block.pivot
     elif isinstance(block, ShearingBlock):
+        stretch = None if block.stretch is None else math.radians(block.stretch)
         kind, block = "shearing", block.points
     if isinstance(block, shapely.Polygon):
         rings = [shapely.get_coordinates(ring)[:-1] for ring in (block.exterior, *block.interiors)]
-        return Form(kind, tuple(map(len, rings))), rings, pivot, None
+        return Form(kind, tuple(map(len, rings)), stretch=stretch), rings, pivot, None
     try:
         points = [block] if isinstance(block, Spiral) else list(block)
     except TypeError:
         raise MechanismError(f"block {index} must be a list of (x, y) points") from None
     curved = [position for position, point in enumerate(points) if type(point) is Spiral]
     if not curved:
-        return Form(kind, (len(points),)), [points], pivot, None
+        return Form(kind, (len(points),), stretch=stretch), [points], pivot, None
     if curved[1:] or kind not in ("plain", "free"):
         raise MechanismError(
             f"block {index} rotates about its spiral's own pivot, so it can have no other pivot, "

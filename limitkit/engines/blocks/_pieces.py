@@ -104,6 +104,8 @@ class ShearingBlock:
 
     Attributes:
         points: Its corners, or a shapely polygon.
+        stretch: A likely direction of its greatest extension, in degrees anticlockwise from x.
+            Directions near it are resolved more finely.
 
     Example:
         >>> import limitkit as lk
@@ -115,3 +117,4 @@ class ShearingBlock:
     """
 
     points: Sequence[Any]
+    stretch: float | None = None

@@ -57,7 +57,8 @@ def shapes_of(
             continue
         pivot = complex(outlines.pivots[index][0]) if index in outlines.pivots else None
         spins = rotation or form.kind != "plain"
-        shapes.append(Shape(outline, tuple(holes), spins, pivot, shears=form.kind == "shearing"))
+        shears = form.kind == "shearing"
+        shapes.append(Shape(outline, tuple(holes), spins, pivot, None, shears, form.stretch))
     return shapes
 
 
