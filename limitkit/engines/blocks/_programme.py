@@ -306,8 +306,10 @@ def _solve(
         *(starts.astype(np.int32), rows[order].astype(np.int32), values[order]),
         np.zeros(len(costs), dtype=np.int32),
     )
-    for presolve in ("off", "on"):  # the second is a fresh start for a programme that stalls
+    # The second try is for a programme that stalls, or a process whose HiGHS has more threads.
+    for presolve, threads in (("off", 1), ("on", 0)):
         solver.setOptionValue("presolve", presolve)
+        solver.setOptionValue("threads", threads)
         solver.run()
         status = solver.getModelStatus().name.removeprefix("k")
         if status in ("Optimal", "Infeasible", "Unbounded", "UnboundedOrInfeasible"):
