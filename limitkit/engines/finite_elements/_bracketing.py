@@ -98,7 +98,7 @@ def bracketable(problem: ProblemSource) -> tuple[PlaneProblem, list[str]]:
 def _sketch(problem: PlaneProblem) -> tuple[Result | None, float | None]:
     """The first block mechanism that can be sketched quickly, and its checked bound."""
     for family in methods().values():
-        options = getattr(family, "sketch", {} if family.name == "wedge" else None)
+        options = getattr(family, "sketch", None)
         if options is None or why_declined(method := family(**options), problem):
             continue
         try:
