@@ -299,9 +299,9 @@ class VerticalSliceMechanism(Method[GeneralProblem]):
             axis(slices) if circular or self.options.circle or self.balance == "moment" else None
         )
         if centre is not None and (circular or self.options.circle):
-            details["centre_x"], details["centre_y"] = report.placed(centre)[0]
+            details["centre"] = "({:.3f}, {:.3f})".format(*report.placed(centre)[0])
             details["radius"] = float(np.abs(slices.base[0] - centre)[0])
-        details["depth"] = float(slices.heights.max())
+        details["slip_depth"] = float(slices.heights.max())
         if report.crack_depth:
             details["crack_depth"] = report.crack_depth
         if self.balance == "both":

@@ -160,7 +160,8 @@ class Search:
     def _cracked(self, shape: Array, way: Array) -> Array:
         """The shapes, with the crack at the head and within its limits."""
         shape = shape.copy()
-        shape[2] = way * (np.abs(shape[2]) if self._crack is None else self._crack)
+        searched = np.abs(shape[2]) * (np.abs(shape[2]) > 5e-3 * self._section.model.length)
+        shape[2] = way * (searched if self._crack is None else self._crack)
         return shape
 
     def _sampled(self, composite: bool) -> _Seeds:
