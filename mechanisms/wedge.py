@@ -1,5 +1,6 @@
 """The trial wedge."""
 
+import cmath
 import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -42,14 +43,14 @@ class OneWedge(lk.BlockMechanism):
 
 @dataclass
 class NestedWedges(lk.BlockMechanism):
-    """A wedge that breaks wherever the wall's friction changes, each part riding on the next.
+    """A wedge that breaks at some points of the wall, each part riding on the next.
 
     One block must clear the roughest stretch of wall that it touches, however short that is.
-    ``breaks`` has each depth, from the lowest up, and whether the wall is rougher above it.
+    ``breaks`` has each point, from the lowest up, and whether the wall holds on harder above it.
     """
 
     reach: lk.Range
-    breaks: list[tuple[float, bool]]
+    breaks: list[tuple[Any, bool]]
 
     def parameters(self, problem: lk.Problem) -> dict[str, lk.Range]:
         shares = {f"share_{i}": lk.Range(1e-4, 1.0, "both", True) for i in range(len(self.breaks))}
@@ -57,26 +58,28 @@ class NestedWedges(lk.BlockMechanism):
 
     def blocks(self, problem: lk.Problem, reach: Any, crack: Any = 0.0, **shares: Any) -> list[Any]:
         lines = []
-        feet = [(problem.wall.height, problem.state == "passive"), *self.breaks]
-        for (depth, outward), share in zip(feet, (1.0, *shares.values()), strict=True):
+        feet = [(problem.wall.heel, problem.state == "passive"), *self.breaks]
+        for (foot, outward), share in zip(feet, (1.0, *shares.values()), strict=True):
             x, y = problem.ground.at(reach := reach * share)
-            tip = x, y - crack * (depth > problem.crack_depth)
-            lines.append(
-                [*lk.slip_line(problem, problem.wall.at(depth), tip, forward=outward), (x, y)]
-            )
+            tip = x, y - crack * (-foot[1] > problem.crack_depth)
+            lines.append([*lk.slip_line(problem, foot, tip, forward=outward), (x, y)])
         return [(*base, *reversed(top)) for base, top in pairwise([*lines, [problem.wall.top]])]
 
 
 def nested_wedges(problem: lk.Problem, most: int = 5) -> list[lk.BlockMechanism]:
-    """With up to ``most`` blocks, broken where the wall's friction changes most, if it does."""
-    bands = problem.bands_to(problem.wall.height)
-    angles = [problem.wall_friction_angle(band.layer) for band in bands]
-    changes = [
-        (above - below, band.top)
-        for (above, below), band in zip(pairwise(angles), bands[1:], strict=True)
-    ]
+    """With up to ``most`` blocks, broken where the wall's friction or its slope changes most."""
+    wall, changes = problem.wall, []
+    for above, below in pairwise(problem.bands_to(wall.height)):
+        rougher = problem.wall_friction_angle(above.layer) - problem.wall_friction_angle(
+            below.layer
+        )
+        changes.append((rougher, wall.at(below.top)))
+    for before, corner, after in zip(wall.face, wall.face[1:], wall.face[2:], strict=False):
+        turn = (complex(*corner) - complex(*before)) / (complex(*after) - complex(*corner))
+        changes.append((math.degrees(cmath.phase(turn)), corner))
     greatest = sorted(changes, key=lambda change: -abs(change[0]))[: most - 1]
-    breaks = sorted(((depth, change > 0) for change, depth in greatest if change), reverse=True)
+    breaks = [(point, change > 0) for change, point in greatest if abs(change) > 1e-6]
+    breaks.sort(key=lambda one: (one[0][1], -one[0][0]))
     return [NestedWedges(reach, breaks) for reach in reach_ranges(problem)] if breaks else []
 
 
@@ -85,7 +88,7 @@ class Wedge(lk.BlockFamily):
 
     This is also the extended Coulomb method of Motta and of Greco. The base is plane within each
     layer, and bends between layers so that it is critical in all of them. Where the wall's friction
-    changes with depth, the wedge may break there.
+    changes with depth, or its face bends, the wedge may break there.
 
     Under strong shaking the critical plane is flatter than φ, so the wedge rises as it slides and
     a wall that moves horizontally would drag it down. Mononobe and Okabe still let the wall's

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from itertools import chain, islice
 from typing import Any, Literal
 
 import numpy as np
 
-from limitkit._errors import MechanismError, SolverError
+from limitkit._errors import LimitkitError, MechanismError, SolverError
 from limitkit._types import Array
 from limitkit.engines.blocks._analysis import Analysis, Assembly, analyse_assembly
-from limitkit.engines.blocks._direct import DirectRoute, RelationBrokenError, compile_route
+from limitkit.engines.blocks._direct import DirectRoute, compile_route
+from limitkit.engines.blocks._edges import RelationBrokenError
 from limitkit.engines.blocks._outlines import Generator, LayoutChangedError, Outlines
 from limitkit.engines.blocks._remarks import near_miss
 from limitkit.engines.blocks._shapes import place
@@ -22,6 +24,7 @@ from limitkit.solving._parameters import Parameters
 _SAMPLES = 12
 _MAX_SAMPLES = 60
 _MAX_TRIES = 400  # to find one candidate whose blocks are well placed
+_MAX_PROGRAMMES = 7  # to find among those one that can move
 _BATCH_SIZE = 500_000  # edges × soils × candidates at once, which bounds the memory
 
 
@@ -53,7 +56,9 @@ class Candidates:
             self._generator = Generator(blocks, parameters, samples, self._tables.origin)
             if rotation or not len(parameters):
                 return
-            first = next(self._well_placed(starts, random, len(parameters)), None)
+            first = self._accepted(
+                self._well_placed(starts, random, len(parameters)), bool(len(starts))
+            )
             self.misplaced = first is None
             if first is not None:
                 samples = samples if explore else np.clip(first + 2e-3 * (samples - 0.5), 0, 1)
@@ -77,6 +82,20 @@ class Candidates:
                 and not self(np.array(points))[general.argmax()] >= best - 1e-5 * abs(best)
             ):
                 self.direct = None
+
+    def _accepted(self, points: Iterator[Array], trusted: bool) -> Array | None:
+        """The first of a few whose blocks can also move; failing that, the very first.
+
+        Blocks may lie well in more than one order. Starts are ``trusted`` to have the right one.
+        """
+        first = next(points, None)
+        if first is None or trusted or len(self._generator.one(first).forms) == 1:
+            return first
+        for point in chain([first], islice(points, _MAX_PROGRAMMES)):
+            with suppress(LimitkitError):
+                self.analyse(point, explain=False)
+                return point
+        return first
 
     def _well_placed(
         self, starts: Sequence[Array], random: np.random.Generator, dimension: int

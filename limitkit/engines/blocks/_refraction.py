@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from limitkit._types import Array
+from limitkit._types import Array, Vectors
 from limitkit.builders._base import BaseProblem
 from limitkit.builders._site import Site
 
@@ -19,8 +19,8 @@ def slip_line(problem: BaseProblem, start: Any, end: Any, *, forward: Any) -> li
     but would pay for the largest angle along its whole length.
 
     Args:
-        problem: Its layers are taken as level, at their depths under x = 0. In a drawn section the
-            line is straight.
+        problem: Its layers may be level or inclined; the line crosses each boundary once at most.
+            In a drawn section it is straight.
         start: The first end, as (x, y); coordinates may be arrays.
         end: The last end.
         forward: Whether the body on the line's left, as one goes from ``start`` to ``end``, slides
@@ -31,8 +31,12 @@ def slip_line(problem: BaseProblem, start: Any, end: Any, *, forward: Any) -> li
         The two ends and the bends between them. Their number depends on the problem alone: a
         boundary that is not crossed repeats an end.
     """
-    table = _changes(problem) if isinstance(problem, Site) and problem.layer[1:] else None
-    if table is None or len(table[1]) == 1:
+    if not isinstance(problem, Site) or not problem.layer[1:]:
+        return [start, end]
+    if any(layer.dip or layer.bottom for layer in problem.layer):
+        return [start, *_through_inclined(problem, start, end, forward), end]
+    table = _changes(problem)
+    if len(table[1]) == 1:
         return [start, end]
     x0, y0, x1, y1 = np.broadcast_arrays(*start, *end)
     levels, angles = (part.reshape((-1,) + (1,) * x0.ndim) for part in table)
@@ -50,6 +54,58 @@ def slip_line(problem: BaseProblem, start: Any, end: Any, *, forward: Any) -> li
     xs = np.where(ys >= top_y, top_x, np.where(ys <= foot_y, foot_x, xs))
     xs, ys = np.where(descends, xs, xs[::-1]), np.where(descends, ys, ys[::-1])
     return [start, *zip(xs, ys, strict=True), end]
+
+
+def _through_inclined(site: Site, start: Any, end: Any, forward: Any) -> list[tuple[Any, Any]]:
+    """The bends, by shooting from the end in the upper layer until the line meets the other."""
+    first, last = np.broadcast_arrays(start[0] + 1j * start[1], end[0] + 1j * end[1])
+    far = 1e3 * (1 + np.nanmax(np.abs([first, last]), initial=0.0))
+    undersides = [
+        np.array([complex(*p) for p in line.between(-far, far)]) for line in site.undersides
+    ]
+    column = (-1,) + (1,) * first.ndim
+    angles = [layer.associated.friction_angle for layer in site.layer]
+    turns = np.radians(angles).reshape(column) * np.where(forward, -1, 1) * np.ones(first.shape)
+
+    def beneath(points: Vectors, line: Vectors) -> Any:
+        return points.imag <= np.interp(points.real, line.real, line.imag)
+
+    def layer_at(points: Vectors) -> Any:
+        return np.cumprod([beneath(points, line) for line in undersides], axis=0).sum(axis=0)
+
+    descends = layer_at(first) <= layer_at(last)
+    top, foot = np.where(descends, first, last), np.where(descends, last, first)
+    upper, lower, chord = layer_at(top), layer_at(foot), foot - top
+
+    def shoot(angle: Array) -> tuple[list[Vectors], Array]:
+        """The bends, and by how much the last piece misses the foot."""
+        point, bends, rays = top, [], chord * np.exp(1j * (angle + turns))
+        for index, line in enumerate(undersides):
+            corners, sides = line[:-1].reshape(column), np.diff(line).reshape(column)
+            offset, ray = (point - corners) / sides, rays[index] / sides
+            shares = -offset.imag / ray.imag
+            meets = (shares >= 0) & (np.abs((offset + shares * ray).real - 0.5) <= 0.5)
+            share = np.where(beneath(point, line), 0.0, np.where(meets, shares, 3.0).min(axis=0))
+            point = np.where((upper <= index) & (index < lower), point + share * rays[index], point)
+            bends.append(np.where(index >= lower, foot, point))
+        ray = np.take_along_axis(rays, lower[None], axis=0)[0]
+        return bends, ((point - foot) / ray).imag
+
+    with np.errstate(all="ignore"):
+        angles_tried = [-turns.max(axis=0) - 1e-3, -turns.min(axis=0) + 1e-3]
+        (low, high), (under, over) = angles_tried, (shoot(angle)[1] for angle in angles_tried)
+        for _ in range(30):  # false position, with the Illinois rule
+            angle = np.where(over == under, high, high - over * (high - low) / (over - under))
+            bends, miss = shoot(angle)
+            if not ((np.abs(miss) > 1e-12) & (upper < lower)).any():
+                break
+            crossed = miss * over < 0
+            low, under = np.where(crossed, high, low), np.where(crossed, over, under / 2)
+            high, over = angle, miss
+    # A line that cannot be bent to fit stays straight.
+    points = np.where((np.abs(miss) < 1e-9) | (upper == lower), bends, foot)
+    points = np.where(descends, points, points[::-1])
+    return list(zip(points.real, points.imag, strict=True))
 
 
 _last: list[tuple[Site, tuple[Array, Array]]] = []

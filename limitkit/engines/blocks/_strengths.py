@@ -49,9 +49,11 @@ class Resistance(NamedTuple):
 
     def separately(self, slip: Array, opening: Array) -> Array:
         """What an admissible jump dissipates in each material alone, for each unit of length."""
-        spare = np.maximum(opening - self.friction * slip, 0.0)
-        bonded = self.tension & (self.friction > 0)
-        rate = slip + bonded * spare / np.where(bonded, self.friction, 1.0)
+        rate = slip
+        if self.tension.any():
+            spare = np.maximum(opening - self.friction * slip, 0.0)
+            bonded = self.tension & (self.friction > 0)
+            rate = slip + bonded * spare / np.where(bonded, self.friction, 1.0)
         work: Array = self.cohesion * rate - self.pore_pressure * opening
         return work
 
