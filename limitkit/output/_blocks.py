@@ -10,6 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import Patch
 
 from limitkit._types import Point
+from limitkit.model import Model
 from limitkit.output._drawing import (
     FONT_SIZE,
     INK,
@@ -101,6 +102,25 @@ def draw_blocks(ax: Axes, solution: BlockSolution, view: View, origin: Point = (
     _draw_slip_lines(ax, solution, blocks)
     _draw_centres(ax, solution, view, origin)
     _draw_velocities(ax, blocks, view)
+
+
+def draw_displaced(ax: Axes, solution: BlockSolution, model: Model, view: View) -> None:
+    """The outline of each free body after a small step of its motion."""
+    motions = {body.name: body for body in _in_model(solution, model.origin).bodies}
+    steps = []
+    for body in model.bodies:
+        if body.outline and not body.motion and body.name in motions:
+            line = shapely.LineString([*body.outline, *body.outline[:1] * (not body.thin)])
+            points = shapely.get_coordinates(line.segmentize(line.length / 40))
+            steps.append((points, np.array([motions[body.name].velocity_at(p) for p in points])))
+    fastest = max((np.hypot(*velocities.T).max() for _, velocities in steps), default=0.0)
+    soil = list(moving_blocks(solution).values())
+    if fastest <= (0.02 * usual_speed(soil) if soil else 0.0):
+        return
+    for points, velocities in steps:
+        moved = points + velocities * 0.05 * view.size / fastest
+        ax.plot(*moved.T, color=INK, lw=0.7, ls=(0, (3, 1.5)), zorder=5)
+    add_to_key(ax, [(symbol(lw=0.7, ls=(0, (3, 1.5))), "the structure, displaced")])
 
 
 def _draw_deformation(ax: Axes, blocks: list[MovingBlock]) -> None:

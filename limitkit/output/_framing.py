@@ -40,7 +40,7 @@ def frame(problem: AnyProblem, points: Iterable[Point] = ()) -> View:
         corners = np.array([piece.start for piece in model.boundaries])
         if asked:  # a small mechanism is not left lost in a large section
             low, high = np.min(asked, axis=0), np.max(asked, axis=0)
-            spare = 0.45 * np.max(high - low)
+            spare = 0.3 * np.max(high - low)
             near = shapely.box(*(low - spare), *(high + spare))
             shown = asked + [p for p in shown if near.contains(shapely.Point(p))]
             corners = np.clip(corners, low - spare, high + spare)

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from limitkit._units import UNITS
 from limitkit.model import Model
-from limitkit.output._blocks import draw_blocks, points_to_show
+from limitkit.output._blocks import draw_blocks, draw_displaced, points_to_show
 from limitkit.output._drawing import SLIP, Labels, View, add_to_key, arrow, set_title, symbol
 from limitkit.output._figure import new_axes, side_panel
 from limitkit.output._framing import drawn_model, frame, in_model
@@ -29,8 +29,9 @@ def plot_result(result: Result, ax: Axes | None) -> Axes:
     points = [*surface, *planar, *moving]
     view = frame(problem, points or [model.surface[0]] * bool(result.thrust))
     labels = draw_scene(ax, problem, view)
-    if result.mechanism and moving:
+    if result.mechanism and (moving or not result.thrust):
         draw_blocks(ax, result.mechanism, view, model.origin)
+        draw_displaced(ax, result.mechanism, model, view)
         spare = 2 * (view.top - view.bottom) / (view.right - view.left) - 1.04
         panel = side_panel(ax, start=1.04, width=min(max(spare, 0.26), 0.8))
         draw_hodograph(panel, result.mechanism)

@@ -24,10 +24,14 @@ _DETAILS = {
     "G": ("load factor G", ""),
     "R": ("cohesion factor R", ""),
     "K_normal": ("K of the normal component", ""),
+    "embedment": ("least embedment", "length"),
+    "support_force": ("support's force", "force"),
+    "greatest_moment": ("greatest moment", "moment"),
     "crack_depth": ("crack depth", "length"),
     "planar_horizontal_thrust": ("horizontal thrust on a plane", "force"),
     "strips_horizontal_thrust": ("strips' horizontal thrust", "force"),
 }
+_DESIGNED = ("embedment", "support_force", "greatest_moment")
 _FACTORS = (
     "F, G and R are Farzaneh's factors in P = F·γH² + G·qH − R·cH, where P is the soil's resultant "
     "thrust, q the load's pressure (or its force over H) and c the cohesion."
@@ -60,9 +64,11 @@ def result_rows(result: Result) -> list[tuple[str, str]]:
     ]
     for key, value in result.details.items():
         label, unit = _DETAILS.get(key, (key.replace("_", " "), ""))
+        if key in _DESIGNED and (factor := result.details.get("designed_for_a_factor_of")):
+            label += f" for a factor of {factor:g}"
         if isinstance(value, str):
             rows.append((label, value))
-        elif key != "K":
+        elif key not in ("K", "designed_for_a_factor_of"):
             suffix = f" {getattr(units, unit)}" if unit else "°" * key.endswith("_angle")
             rows.append((label, f"{value:.5g}{suffix}"))
     if result.search:
