@@ -59,8 +59,8 @@ def _weak_points(problem: Problem) -> Iterator[str]:
     critical = outlet.layer.wet_unit_weight / problem.water_unit_weight - 1
     if rising > max(critical / 2, 0.0):
         yield (
-            f"there is a risk of piping: water rises into the excavation at a gradient of {rising:.2g}, and "
-            f"the soil there floats at {critical:.2g}"
+            "there is a risk of piping: water rises into the excavation at a gradient of "
+            f"{rising:.2g}, and the soil there floats at {critical:.2g}"
         )
 
 

@@ -121,13 +121,13 @@ def in_polygons(
 
     network = Network(round_off=1e-9 * size + 1e-13 * (right - floor))
     paths = network.add([np.array([edge.start, edge.end]) for edge in outline])
-    cuts = [shape.exterior for shape in trenches if not shape.is_empty]
+    cuts: list[shapely.Geometry] = [shape.exterior for shape in trenches if not shape.is_empty]
     for retained in (True, False)[: 1 + problem.whole]:
         zone = ground & subsoil.retained if retained else ground - subsoil.retained
         cuts += [zone & shapely.LineString(line) for line in subsoil.cuts(retained=retained)]
     cuts.append(ground & subsoil.retained.exterior)
     parts = shapely.get_parts(shapely.get_parts(cuts))
-    network.add([shapely.get_coordinates(part) for part in parts if part.length])
+    network.add([shapely.get_coordinates(part) for part in parts if shapely.length(part)])
 
     faces, footings = network.faces(), list(loads.footings)
     beside: dict[tuple[int, int], Cell] = {}
