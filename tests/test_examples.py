@@ -45,7 +45,7 @@ def test_farzanehs_charts_fall_with_distance_and_intensity(capsys):
 
 
 def test_shi_passes_the_true_value(capsys):
-    assert shi_layered.main(counts=(40,)).axes[0].get_legend()
+    assert "shi (estimate)" in shi_layered.main(counts=(40,)).axes[0].get_title("left")
     cells = capsys.readouterr().out.splitlines()[-1].split("|")
     for state, cell, true in ("active", cells[2], 0.30081), ("passive", cells[4], 5.2559):
         problem = lk.load_problem(f"rough-wall-{state}")
