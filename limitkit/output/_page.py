@@ -93,7 +93,7 @@ class Page:
         outcome = f"passed; largest residual {worst:.1e}" if checked.passed else "NOT PASSED"
         modes = [("mode", mode)] if mode else []
         rows = [row for row in rows if row[0] != "mode"]
-        proved_for = getattr(bracket, "proved_for", None)
+        proved_for = bracket.proved_for
         self._parts["bracket"] = {
             "rows": [*rows, *modes, ("independent check", outcome)],
             "ends": rows[:2] + modes,

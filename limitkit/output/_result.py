@@ -23,10 +23,9 @@ def plot_result(result: Result, ax: Axes | None) -> Axes:
     """The scene, the mechanism or slip surface, the thrust, and a panel beside them."""
     ax, problem = ax or new_axes(), result.problem
     model = drawn_model(problem)
-    planar = result.slices.planar_surface if result.slices else ()
     moving = points_to_show(result.mechanism, model.origin) if result.mechanism else []
     surface = in_model(result.surface, model.origin)
-    points = [*surface, *planar, *moving]
+    points = [*surface, *moving]
     view = frame(problem, points or [model.surface[0]] * bool(result.thrust))
     labels = draw_scene(ax, problem, view)
     if result.mechanism and (moving or not result.thrust):

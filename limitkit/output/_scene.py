@@ -17,7 +17,6 @@ from limitkit.output._drawing import (
     CONCRETE,
     FONT_SIZE,
     INK,
-    SLIP,
     SUPPORT,
     WATER,
     Labels,
@@ -25,35 +24,13 @@ from limitkit.output._drawing import (
     add_to_key,
     arrow,
     fill,
-    legend_beside,
-    set_title,
     show_origin,
     stroke,
     symbol,
     tidy,
 )
-from limitkit.output._framing import drawn_model, frame
+from limitkit.output._framing import drawn_model
 from limitkit.output._loads import draw_loads
-
-__all__ = [
-    "CONCRETE",
-    "FONT_SIZE",
-    "INK",
-    "SLIP",
-    "WATER",
-    "Labels",
-    "View",
-    "add_to_key",
-    "arrow",
-    "draw_scene",
-    "drawn_model",
-    "fill",
-    "frame",
-    "legend_beside",
-    "set_title",
-    "symbol",
-    "tidy",
-]
 
 _SOIL_COLOURS = (
     *("#f3ead3", "#dcc9a0", "#cfd6c0", "#d9b8a0", "#e6e1d8"),

@@ -27,6 +27,8 @@ _DETAILS = {
     "embedment": ("least embedment", "length"),
     "support_force": ("support's force", "force"),
     "greatest_moment": ("greatest moment", "moment"),
+    "radius": ("radius", "length"),
+    "slip_depth": ("slip surface's depth", "length"),
     "crack_depth": ("crack depth", "length"),
     "planar_horizontal_thrust": ("horizontal thrust on a plane", "force"),
     "strips_horizontal_thrust": ("strips' horizontal thrust", "force"),
@@ -73,7 +75,8 @@ def result_rows(result: Result) -> list[tuple[str, str]]:
             rows.append((label, f"{value:.5g}{suffix}"))
     if result.search:
         outcome = "converged" if result.search.converged else "not converged"
-        rows.append(("search", f"{result.search.evaluations} evaluations, {outcome}"))
+        route = f", by the {result.search.route} route" if result.search.route else ""
+        rows.append(("search", f"{result.search.evaluations} evaluations, {outcome}{route}"))
     return rows
 
 

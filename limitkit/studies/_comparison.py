@@ -190,7 +190,7 @@ def _flag(result: Result, bracket: Bracket | None, best: Result | None) -> str:
     safe_by = result.problem.sense * off
     if abs(off) <= slack or result.kind == ("static" if safe_by > 0 else "kinematic"):
         return ""
-    if safe_by > 0 and getattr(bracket, "proved_for", None) == "window":
+    if safe_by > 0 and bracket and bracket.proved_for == "window":
         return "past the window's bound"
     if result.kind == "estimate":
         return f"outside, {'safe' if safe_by > 0 else 'UNSAFE'}"

@@ -172,7 +172,7 @@ class Comparison(Drawable):
             origin = f" ({best.result.method})" * (best.method != best.result.method)
             lines.append(f"The best bound is that of {best.method}{origin}.")
         if found := self.bracket:
-            proved_for = getattr(found, "proved_for", None)
+            proved_for = found.proved_for
             lines.append(claim(found.low, found.high, found.problem, proved_for))
             if found.design_value is not None and proved_for != "window":
                 lines[-1] += f" The {found.safe} end is the safe one."

@@ -67,7 +67,7 @@ def _columns(problem: AnyProblem, runner: Runner) -> dict[str, Any]:
         own |= {
             "total_low": _plus(found.low, water),
             "total_high": _plus(found.high, water),
-            "proved_for": getattr(found, "proved_for", None),
+            "proved_for": found.proved_for,
         }
     elif runner.method is None and runner.label == "check":
         found = check_with(problem, None, {})
