@@ -81,8 +81,8 @@ class Multiblock(lk.BlockFamily):
     Farzaneh, Askari & Fatemi, "Active earth pressure induced by strip loads on a backfill". Block
     0 touches the wall down to the heel or to a point above it, and the last block carries the
     load. The fan about the wall's top is the classical one, and serves the passive state too. In
-    cracked soil behind a rough wall another lies about the foot of the crack. Where the wall's
-    friction changes with depth, nested wedges are tried as well.
+    cracked soil behind a rough or battered wall another lies about the foot of the crack. Where the
+    wall's friction or slope changes with depth, nested wedges are tried as well.
 
     In uniform dry soil under one load the result gives the paper's factors in
     P = F·γH² + G·qH − R·cH, where P is the resultant less the wall's adhesion and q is the load's
@@ -103,7 +103,7 @@ class Multiblock(lk.BlockFamily):
         if problem.state == "passive" or most == 1:
             return fans
         rough = problem.wall.adhesion or any(map(problem.wall_friction_angle, problem.layer))
-        if rough and 0 < problem.crack_depth < height:
+        if (rough or problem.wall.batter) and 0 < problem.crack_depth < height:
             fans += [AboutTheCrack(reach, 2, most) for reach in reaches]
         spans = {(strip.distance, strip.far_edge) for strip in problem.strips}
         spans |= {(load.distance, load.distance) for load in problem.load if load.type != "strip"}
