@@ -188,7 +188,8 @@ def _draw_centres(ax: Axes, solution: BlockSolution, view: View, origin: Point) 
         ax.plot(*centre, "+", color=INK, ms=7, zorder=7)
         x, y = (round(centre[axis] + origin[axis], 2) + 0 for axis in (0, 1))
         text = f"centre of rotation, at ({x:.2f}, {y:.2f})".replace("-", "−")
-        add_to_key(ax, [(symbol(r"$\oplus$"), text + ", out of sight" * (not view.holds(centre)))])
+        sign: Any = symbol("o", **_CENTRE), symbol("+")  # a legend overlays a tuple's symbols
+        add_to_key(ax, [(sign, text + ", out of sight" * (not view.holds(centre)))])
 
 
 def _draw_velocities(ax: Axes, blocks: dict[int, MovingBlock], view: View) -> None:

@@ -42,6 +42,8 @@ def plot_chart(sweep: Sweep, ax: Axes | None, quantity: str | None) -> Axes:
         x: Any = [
             row[first] if on_a_scale else _shown(row[first]).replace("$", r"\$") for row in rows
         ]
+        if np.isnan(_column(rows, quantity)).all() and method != "bracket":
+            continue
         shade = families.index(family) if others else methods.index(method)
         label = ", ".join(filter(None, [family, method * (len(methods) > 1 or not family)]))
         style: dict[str, Any] = {"color": colormaps["tab10"](shade % 10), "label": label}
@@ -69,7 +71,7 @@ def plot_chart(sweep: Sweep, ax: Axes | None, quantity: str | None) -> Axes:
     )
     ax.grid(lw=0.3)
     tidy(ax)
-    if len(curves) <= _MOST_LABELS:
+    if len(curves) <= _MOST_LABELS and ax.get_legend_handles_labels()[0]:
         legend_beside(ax)
     kinds = {
         method: {

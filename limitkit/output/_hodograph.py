@@ -80,7 +80,7 @@ def draw_hodograph(ax: Axes, solution: BlockSolution) -> None:
         image += [(0.0, 0.0)] * (len(image) < len(block.outline))
         shown += [velocity for velocity in image if math.hypot(*velocity) < limit]
         if block.spin or block.shear or block.fan:
-            ax.fill(*zip(*image, strict=True), color=colours[index], alpha=0.3, lw=0)
+            ax.fill(*zip(*image, strict=True), color=colours[index], alpha=0.3, lw=0.8 * few)
         ray = zip((0, 0), block.velocity, strict=True)
         ax.plot(*ray, color=colours[index], lw=1.1 if few else 0.25, zorder=1)
         ax.plot(*block.velocity, "o", color=colours[index], ms=2.5 if few else 1.8)
