@@ -118,7 +118,8 @@ def design_problem(
     if "load" in data:
         data["load"] = [one for one, on in zip(data["load"], arrangement.loads, strict=True) if on]
     try:
-        return load_problem(data), values
+        unused = () if base else ("foundation.", "section.")
+        return load_problem(data), [one for one in values if not one.key.startswith(unused)]
     except InputError as error:
         raise InputError(f"with the design values of {combination.name}: {error}") from None
 

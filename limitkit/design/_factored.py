@@ -480,8 +480,8 @@ def _rule(combination: Combination, study: Study, arrangement: Arrangement) -> I
         if study.on_effects(combination) and permanent != 1:
             verb = "multiplies" if study.role == "action" else "divides"
             steps.append(
-                f"the permanent factor {permanent:g} {verb} the outcome, so the loads enter the "
-                "analysis divided by it"
+                f"the permanent factor {permanent:g} {verb} the outcome"
+                + ", so the loads enter the analysis divided by it" * bool(arrangement.loads)
             )
         if resistance != 1:
             steps.append(

@@ -265,11 +265,12 @@ class Stability(Drawable):
         units, rows = UNITS[self.units], []
         for base, which in ((self.reaction, ""), (self.bearing_reaction, " for bearing")):
             if base:
-                offset = f"{figure(base.eccentricity, 3)} {units.length}"
+                share = round(base.eccentricity / base.width, 9) + 0
+                offset = f"{figure(share * base.width, 3)} {units.length}"
                 forces = f"N = {figure(base.normal)}, T = {figure(base.shear)} {units.force}"
                 rows += [
                     (f"base reaction{which}", forces),
-                    (f"eccentricity{which}", f"{offset} ({base.eccentricity / base.width:.3f} B)"),
+                    (f"eccentricity{which}", f"{offset} ({share:.3f} B)"),
                 ]
         if self.passive_resistance:
             rows.append(("passive resistance", f"{figure(self.passive_resistance)} {units.force}"))

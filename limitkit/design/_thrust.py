@@ -5,6 +5,7 @@ more than the wall's contact can give, so it is never taken on trust.
 """
 
 import math
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -12,8 +13,8 @@ import numpy as np
 import shapely
 
 from limitkit._errors import (
+    LimitkitError,
     MechanismError,
-    NoFiniteAnswerError,
     NotApplicableError,
     SolverError,
 )
@@ -83,35 +84,35 @@ def _on_face(problem: Problem, result: Result, basis: str) -> PlacedThrust:
 
 
 def _by_stress_field(given: Problem, *, placed: bool) -> PlacedThrust:
-    """A coarse static field; failing that, the trial wedge."""
+    """A coarse static field; failing that, the governing mechanism."""
     from limitkit.engines.finite_elements._quick import quick_stress_field
 
     problem, changes = well_posed(given)
-    field = None
-    try:
+    if local_failures(problem):
+        return _by_mechanism(problem, changes, placed=placed)
+    wedge = field = None
+    with suppress(NotApplicableError, MechanismError):
         wedge = solve_with(problem, "wedge", {})
-    except (NotApplicableError, MechanismError):
-        wedge = None
-    except NoFiniteAnswerError:
-        if not local_failures(problem):
-            raise
-        wedge = None
-    try:
-        if not local_failures(problem):
-            field = quick_stress_field(problem, wedge)
-    except (SolverError, NotApplicableError):
-        pass
-    warnings = (*changes, *modelling_warnings(problem))
-    static = field and _of_field(problem, field, "stress-field", warnings)
+    with suppress(SolverError, NotApplicableError):
+        field = quick_stress_field(problem, wedge)
+    if field is None:
+        return _by_mechanism(problem, changes, placed=placed)
+    static = _of_field(problem, field, "stress-field", (*changes, *modelling_warnings(problem)))
     # A field below a mechanism's thrust must lean on the edges of its window.
-    least = wedge.thrust.horizontal if wedge and wedge.thrust and wedge.kind == "kinematic" else 0.0
-    if static is None or static.thrust.horizontal < least * (1 - 1e-3):
-        found = _by_method(given, "wedge" if wedge else None, {}, placed=placed)
-        why = (
-            "no admissible stress field was found on a coarse mesh, so a mechanism's thrust is used"
+    if wedge and wedge.kind == "kinematic" and static.thrust.horizontal < wedge.value * (1 - 1e-3):
+        return (
+            static
+            if problem.quantity == "moment"
+            else _by_mechanism(problem, changes, placed=placed)
         )
-        return found._replace(warnings=(why, *found.warnings))
     return static
+
+
+def _by_mechanism(problem: Problem, changes: list[str], *, placed: bool) -> PlacedThrust:
+    translating = problem.with_values({"wall.movement": "translation"})
+    found = _by_method(translating, None, {}, placed=placed)
+    why = "no admissible stress field was found on a coarse mesh, so a mechanism's thrust is used"
+    return found._replace(warnings=(why, *changes, *found.warnings))
 
 
 def _by_bracket(problem: Problem, options: dict[str, Any]) -> PlacedThrust:
@@ -178,8 +179,14 @@ def _by_method(
         how = "may be too low" if result.kind == "kinematic" else "is an estimate"
         warnings.append(f"the thrust {how}, so the true factors may be lower than these")
     basis = "Its inclination and height are those of the method's own pressure diagram."
-    if thrust.height is None and thrust.resultant:
-        thrust = _constructed(problem, method, options, thrust, placed=placed)
+    if thrust.height is None and thrust.resultant and isinstance(result.problem, Problem):
+        if problem.wall.points:
+            raise NotApplicableError(
+                f"{result.method} gives no height for the thrust on a bent face; leave out "
+                "wall.points, so that the check takes a virtual back"
+            )
+        thrust = _constructed(result.problem, method, options, thrust, placed=placed)
+        warnings = [text for text in warnings if not text.startswith("the thrust's vertical part")]
         basis = "Only its horizontal part is the method's own."
         warnings.append(
             f"{result.method} does not fix the thrust's height or its vertical part, so they were "
@@ -205,13 +212,19 @@ def _constructed(
     wall, batter = problem.wall, math.radians(problem.wall.batter)
     bands = problem.bands_to(wall.height)
 
+    scale = 1.0
+    if method is None:  # the governing mechanism is slow, so the wedge gives the shape of P(z)
+        with suppress(LimitkitError):
+            if (whole := solve_with(problem, "wedge", {}).value) > 0.8 * thrust.horizontal:
+                method, options, scale = "wedge", {}, thrust.horizontal / whole
+
     def down_to(depth: float) -> float:
         if depth >= wall.height:
             return thrust.horizontal
         adhesion = max(problem.wall_adhesion(band.layer) for band in problem.bands_to(depth))
         upper = problem.with_values({"wall.height": max(depth, 1e-4), "wall.adhesion": adhesion})
         found = solve_with(upper, method, options).thrust
-        return min(found.horizontal, thrust.horizontal) if found else 0.0
+        return min(scale * found.horizontal, thrust.horizontal) if found else 0.0
 
     angles = [math.radians(problem.wall_friction_angle(band.layer)) for band in bands]
     vertical = above = 0.0
