@@ -89,6 +89,9 @@ def test_a_slope_fills_its_window(angle, firm_depth):
     run = 10 / math.tan(math.radians(angle))
     assert model.soil.area == pytest.approx(2000 + 5 * run + 400 * firm_depth)
     assert lengths(model)["far"] == 10 + 2 * firm_depth
+    assert lengths(model)["free"] == pytest.approx(
+        200 + math.hypot(run, 10) + (200 - run) * bool(firm_depth)
+    )
     assert run < model.least_window.width < 200
 
 

@@ -139,6 +139,8 @@ def test_holes_and_overhangs():
     model = build_model([(Polygon(cliff, [box(12, 3, 16, 6).exterior]), CLAY)])
     assert_tiled(model)
     assert model.soil.area == pytest.approx(60 + 14 * 7 - 12)
+    assert "overhangs at (6, 6.5)" in model.notes[0]
+    assert not build_model([(cliff, CLAY)], tension="allowed").notes
     assert model.surface == ((0, 3), (4, 3), (4, 10), (20, 10))
     assert lengths(model)["free"] == pytest.approx(16 + math.hypot(4, 7) + 8 + 14)
 

@@ -44,11 +44,12 @@ def slope_model(problem: SlopeProblem, width: float | None) -> Model:
     back = [(width, base), (width, 0.0)]
     ground = shapely.Polygon([*back, slope.crest, toe, *front])
     soils, zones = _layers(problem, ground, width)
+    sides = [Edge(side, "far") for side in (back, front) if side]
     table = problem.water_table
     strips = [strip for strip in problem.strips if not strip.flexible]
     model = build_model(
         zones,
-        boundaries=[Edge(side, "far") for side in (back, front) if side],
+        boundaries=[Edge([slope.crest, toe], "free"), *sides],
         bodies=[_footing(problem, strip, number) for number, strip in enumerate(strips, start=1)],
         loads=[part for load in problem.load for part in _applied(load, width)],
         water=table and WaterLine(table.between(-width, width), problem.water_unit_weight),

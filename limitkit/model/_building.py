@@ -30,7 +30,7 @@ from limitkit.model._faults import require_question, require_sound
 from limitkit.model._layout import Layout, usual_tolerance
 from limitkit.model._loading import Loading
 from limitkit.model._model import Model
-from limitkit.model._notes import geometry_notes, soil_notes
+from limitkit.model._notes import geometry_notes, roof_notes, soil_notes
 from limitkit.model._outline import held_edges
 from limitkit.model._parts import Support, Window
 from limitkit.model._shapes import Frame, extent, points_of
@@ -145,6 +145,10 @@ def build_model(
     notes += soil_notes(layout, listed, strata, line, skin_depth if skin else 0.0)
 
     edges, tractions = held(), loading.tractions()
+    tiling = layout.tiling
+    free = (link for link in tiling.outline if tiling.body_on_right(link) is None)
+    bare = (link for link in free if link not in edges and link not in tractions)
+    notes += roof_notes(layout, strata, bare, tension == "cutoff")
     order = sorted(range(len(bodies)), key=lambda index: bodies[index].motion is None)
     rigid = []
     for index in order:

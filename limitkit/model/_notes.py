@@ -1,7 +1,7 @@
 """What the builder of a drawn section assumed or substituted, in words."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import shapely
@@ -43,6 +43,29 @@ def geometry_notes(layout: Layout, held: Mapping[Link, Edge]) -> list[str]:
                 "it is free, with nothing beyond it; if it is held, give it a fixed boundary"
             )
     return notes
+
+
+def roof_notes(
+    layout: Layout, strata: Mapping[Point, Stratum], bare: Iterable[Link], cut_off: bool
+) -> list[str]:
+    """A roof or an overhang of soil that takes no tension, which drops however strong it is.
+
+    Args:
+        bare: The links of the outline that are free, and carry no load.
+        cut_off: Whether even cohesive soil takes no tension.
+    """
+    for link in bare:
+        start, end = layout.ends([link])[0]
+        stratum = strata[layout.tiling.on_left[link].inside]
+        hangs = end[0] - start[0] > layout.tolerance and not stratum.strength.tension
+        if hangs and stratum.body_force[1] + stratum.live_force[1] < 0:
+            remedy = 'set tension = "allowed", or ' * (cut_off and stratum.strength.cohesive)
+            return [
+                f"the soil overhangs at {layout.frame.named((start + end) / 2)} and takes no "
+                f"tension, so some of it drops however strong it is; {remedy}hold it with a "
+                "pressure or a body"
+            ]
+    return []
 
 
 def soil_notes(
