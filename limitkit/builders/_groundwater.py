@@ -65,7 +65,7 @@ def round_the_toe(problem: "Problem") -> tuple[Groundwater, Groundwater]:
     back, front = min(back, lowest), min(front, lowest)
     entry, outlet = max(back, 0.0), max(front, wall.height)
     path = 2 * wall.toe_depth - entry - outlet
-    gradient = (front - back) / path if front != back else 0.0
+    gradient = (front - back) / path if path > 0 else 0.0
     return (
         Groundwater(Profile.plane(-back), weight, gradient, -entry, -wall.toe_depth),
         Groundwater(Profile.plane(-front), weight, -gradient, -outlet, -wall.toe_depth),
