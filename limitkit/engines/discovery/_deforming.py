@@ -15,8 +15,8 @@ from limitkit.engines.discovery._motion import Freedom, Motion
 from limitkit.engines.discovery._programme import Programme
 from limitkit.engines.discovery._section import Section
 
-_TIDY = 1e-3  # of the mechanism's size
-_CHORDS = 10  # of a curved slip surface; their error falls as the square of their number
+_TIDY = 5e-4  # of the mechanism's size
+CHORDS = 10  # of a curved slip surface; their error falls as the square of their number
 _TOPPLING = 2.0  # how far behind a crack the slabs first topple, in depths of the crack
 
 
@@ -37,7 +37,7 @@ def widened(
 def subdivided(section: Section, motion: Motion, count: int) -> Motion | None:
     """With a node in the middle of the ``count`` interfaces that are longest and most active."""
     activity = motion.jumps + 0.3 * motion.bends
-    order = np.argsort(-activity * np.abs(np.diff(motion.ends))[:, 0] ** 3)[:count]
+    order = np.argsort(-activity * np.abs(np.diff(motion.ends))[:, 0] ** 2)[:count]
     size = size_of(motion.lines)
     if not (mesh := _mesh(section, motion.lines, _TIDY * size, motion.ends[order].mean(axis=1))):
         return None
@@ -47,7 +47,7 @@ def subdivided(section: Section, motion: Motion, count: int) -> Motion | None:
     return _solved(mesh, free | (small & mesh.beyond(free).reshape(-1, 3).any(axis=1)), motion)
 
 
-def rounded(section: Section, motion: Motion, chords: int = _CHORDS) -> Motion | None:
+def rounded(section: Section, motion: Motion, chords: int = CHORDS) -> Motion | None:
     """Only the outer slip surface, smoothed, with each of its corners cut off as a triangle.
 
     A block cannot turn on a polygon without lifting off it. One that touches only the middles of

@@ -12,6 +12,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from limitkit._errors import SolverError
 from limitkit._types import Array, Indices, Vectors
 from limitkit.engines.discovery._geometry import dot
 from limitkit.engines.discovery._lines import Lines
@@ -64,8 +65,7 @@ class _Programme:
         lines = self._lines
         self._start(factor, self._short_lines())
         for _ in range(_MOST_ROUNDS):
-            self._highs.run()
-            if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            if not self._run():
                 return None
             solution = self._highs.getSolution()
             values, duals = np.array(solution.col_value), np.array(solution.row_dual)
@@ -98,6 +98,19 @@ class _Programme:
         if self._seek == "strength-factor":
             cost = self._next_factor(factor, cost, amounts, forces)
         return Layout(lines.nodes[lines.ends[active]], cost)
+
+    def _run(self) -> bool:
+        """Solve the programme as it stands; False if it has no solution."""
+        for _ in range(2):
+            self._highs.run()
+            status = self._highs.getModelStatus().name.removeprefix("k")
+            if status in ("Optimal", "Infeasible"):
+                return bool(status == "Optimal")
+            # Start afresh. HiGHS also refuses one thread if the process has begun with more.
+            self._highs.clearSolver()
+            for option in [("threads", 0), ("simplex_strategy", 1)]:
+                self._highs.setOptionValue(*option)
+        raise SolverError(f"the linear programme for the slip lines failed: {status}")
 
     def _short_lines(self) -> tuple[Indices, Indices]:
         """The lines along edges, and from each node to its nearest neighbours."""

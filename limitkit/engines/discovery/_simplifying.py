@@ -1,41 +1,69 @@
-"""Trading detail for simplicity: the best mechanism that has at most so many rigid blocks."""
+"""Trading detail for simplicity: the best mechanism that has at most so many blocks."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from limitkit._types import Vectors
+from limitkit.engines.discovery._deforming import CHORDS
+from limitkit.engines.discovery._explorer import Explorer, best_of, gains
 from limitkit.engines.discovery._mesh import straightened
 from limitkit.engines.discovery._motion import Freedom, Motion
-from limitkit.engines.discovery._moving import motion_between, move_nodes
-from limitkit.engines.discovery._section import Section
-from limitkit.solving._deadline import seconds_left
 
-_TRIALS = 3  # pairs of blocks whose joining is tried at each step
+_TRIALS = 4  # ways of joining two blocks that are compared, in the last steps
+_SHUFFLES = 10  # small clouds in which the lines of the simple mechanism are laid afresh
 
 
-def simplified(section: Section, motion: Motion, most: int) -> Motion | None:
+def simplify(explorer: Explorer, most: int, outline: Explorer | None) -> None:
+    """Add mechanisms of at most ``most`` blocks to those that ``explorer`` has found.
+
+    ``outline`` has searched behind a structure that slides, where the real one turns.
+    """
+    best = best_of(explorer.found)
+    if not best or best.block_count <= most:
+        return
+    rigid = [_fewest(own, most) for own in (explorer, outline) if own]
+    if best.freedom == Freedom.DEFORM:
+        sliding = outline.found if outline else []
+        plainest = min(sliding, key=lambda motion: motion.block_count, default=None)
+        wedge = plainest and outline and _joined(outline, plainest, 1)
+        for start in filter(None, [*rigid, wedge]):
+            if sheared := explorer.subdivide(start, 0, steps=12):
+                explorer.subdivide(sheared, most - sheared.block_count if most > 2 else 0, 12)
+        for chords in range(max(2, min(most, CHORDS) - 3), min(most, CHORDS) + 1):
+            if rounded := explorer.round(best, chords):
+                explorer.subdivide(rounded, 0)
+
+
+def _fewest(explorer: Explorer, most: int) -> Motion | None:
+    """The best rigid mechanism that joining blocks and laying lines afresh lead to."""
+    rigid = [m for m in explorer.found if m.freedom < Freedom.DEFORM and m.moving.any()]
+    modest = [motion for motion in rigid if motion.block_count <= 2 * most + 8]
+    start = best_of(modest) or min(rigid, key=lambda m: m.block_count, default=None)
+    best = start and _joined(explorer, start, most)
+    for shuffle in range(_SHUFFLES if best else 0):
+        assert best
+        laid = explorer.relay([best], 2 + shuffle % 4 + most // 2)
+        if laid and gains(laid, best, 1e-4) and laid.block_count <= most + 3:
+            best = best_of([best, _joined(explorer, laid, most)])
+    return best and (explorer.join(best.lines, best, steps=20, reach=0.05) or best)
+
+
+def _joined(explorer: Explorer, motion: Motion, most: int) -> Motion | None:
     """Join the neighbours that move most alike, and move the nodes, until few enough are left."""
-    while motion.block_count > most:
-        excess = motion.block_count - most
-        trials = _TRIALS if excess < 6 and seconds_left() > 0 else 1
-        found = []
-        for lines in _with_fewer_blocks(motion, max(1, excess // 4)):
-            simpler = _settled(section, lines, motion.freedom, motion.cost)
-            if simpler and simpler.block_count < motion.block_count:
-                found.append(simpler)
-            if len(found) >= 2 * trials:
-                break
-        if not found:
+    while (excess := motion.block_count - most) > 0:
+        trials = (
+            explorer.join(lines, motion, steps=8, reach=0.2)
+            for lines in islice(_with_fewer_blocks(motion, max(1, excess // 3)), 4 * _TRIALS)
+        )
+        count = motion.block_count
+        fewer = (trial for trial in trials if trial and trial.block_count < count)
+        simpler = best_of(islice(fewer, _TRIALS if excess < 3 else 2))
+        if not simpler:
             return None
-        motion = min(found, key=lambda simpler: simpler.cost)
-    better = move_nodes(motion, 15)
-    return better if better.block_count <= most else motion
-
-
-def _settled(section: Section, lines: Vectors, freedom: Freedom, cost: float) -> Motion | None:
-    motion = motion_between(section, lines, freedom, np.inf if len(lines) < 9 else cost, 4e-3)
-    return motion and move_nodes(motion, 8, 0.2)
+        motion = simpler
+    return motion
 
 
 def _with_fewer_blocks(motion: Motion, joins: int) -> Iterator[Vectors]:
