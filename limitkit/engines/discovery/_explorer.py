@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from limitkit._errors import SolverError
 from limitkit._types import Vectors
 from limitkit.engines.discovery._checking import confirm_collapse
 from limitkit.engines.discovery._cloud import crack_ends, scatter
@@ -15,7 +16,6 @@ from limitkit.engines.discovery._moving import motion_between, move_nodes
 from limitkit.engines.discovery._programme import RunawayError
 from limitkit.engines.discovery._scouts import Scout, first_box, scouts
 from limitkit.engines.discovery._section import FACTORS, Section
-from limitkit._errors import SolverError
 from limitkit.model import Model
 from limitkit.solving._deadline import seconds_left
 
@@ -116,7 +116,9 @@ class Explorer:
             return None
         if layout is None:
             return None
-        motion = self._moved(lambda: motion_between(section, layout.segments, freedom, layout.cost), 5)
+        motion = self._moved(
+            lambda: motion_between(section, layout.segments, freedom, layout.cost), 5
+        )
         if motion is None and layout.cost < FACTORS[1]:
             self.failure = SolverError("the discovered slip lines could not be made into blocks")
         return motion

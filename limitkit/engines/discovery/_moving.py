@@ -16,8 +16,6 @@ from limitkit.engines.discovery._programme import Programme
 from limitkit.engines.discovery._section import Section
 from limitkit.solving._deadline import seconds_left
 
-import os
-P=eval(os.environ.get('Q','{}'))
 _ENOUGH = 1e-4  # a move that promises less than this share of the cost is the last
 _SETTLING = 2  # the last moves are shorter, since each leaves an error of the square of its size
 
@@ -49,15 +47,14 @@ def move_nodes(start: Motion, steps: int, reach: float = 0.12) -> Motion:
     usually right, and the next one removes that error.
     """
     mesh, motion = start.mesh, start
-    steps += P.get('st',0)
     programme = Programme(mesh, start.freedom)
     if not programme.movable.any():
         return start
     ends = programme.ends.ravel()
     lengths = np.abs(np.diff(start.nodes[programme.ends])).repeat(2)
     count = np.maximum(np.bincount(ends, minlength=len(mesh.nodes)), 1)
-    typical = np.maximum(np.bincount(ends, lengths, len(count)) / count, np.median(lengths) * P.get('fl',.5))
-    limits = np.repeat(reach * P.get('re',1) * min(1,(P.get('big',1e9)/len(ends))**.5) * typical[:, None], 2, axis=1)
+    typical = np.maximum(np.bincount(ends, lengths, len(count)) / count, 0.3 * np.median(lengths))
+    limits = np.repeat(reach * typical[:, None], 2, axis=1)
     before = np.zeros(limits.shape)
     for remaining in reversed(range(steps)):
         if seconds_left() < 0:

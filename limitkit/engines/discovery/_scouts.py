@@ -1,5 +1,6 @@
 """Where to look first: the window of endless ground, and the places at which failure may start."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import shapely
 from limitkit._types import Vectors
 from limitkit.engines.discovery._geometry import as_pairs, as_points, size_of
 from limitkit.engines.discovery._section import AIR, SOIL, Box, Section
-from limitkit.model import Model
+from limitkit.model import Model, Support
 
 _LEAST_WINDOW, _GREATEST_WINDOW = (14.0, 8.0), 60.0  # at first, in the model's lengths
 _MOST_PLACES = 3
@@ -79,3 +80,35 @@ def _places(section: Section) -> list[Vectors]:
 def _segments(line: shapely.LineString) -> Vectors:
     points = as_points(line.simplify(0.01 * line.length).coords)
     return np.column_stack([points[:-1], points[1:]])
+
+
+def sliding(model: Model) -> Model:
+    """The model with its driven body moving everywhere as the middle of its contacts does."""
+    body = model.bodies[0]
+    assert body.motion
+    ends = as_points([(b.start, b.end) for b in model.boundaries if b.body == 0])
+    middle = (ends.real.min() + ends.real.max() + 1j * (ends.imag.min() + ends.imag.max())) / 2
+    spin, centre = body.motion[2], complex(*body.centre)
+    velocity = complex(*body.motion[:2]) + 1j * spin * (middle - centre)
+    if abs(velocity) < 0.1 * abs(spin) * size_of(ends):  # it turns about its middle
+        velocity = 1j * spin * (ends[0] - centre)
+    slid = replace(body, motion=(float(velocity.real), float(velocity.imag), 0.0))
+    return replace(model, bodies=(slid, *model.bodies[1:]))
+
+
+def tilting(model: Model) -> Model | None:
+    """The model with its widest free body made to tilt as it slides; None if it has no such body.
+
+    A coarse cloud has sliding exactly and bearing failure poorly, so sliding would hide it.
+    """
+    ends = [
+        as_points([(b.start, b.end) for b in model.boundaries if b.body == index and not body.thin])
+        for index, body in enumerate(model.bodies)
+    ]
+    widths = [float(np.ptp(own.real)) if len(own) else 0.0 for own in ends]
+    if not any(widths):
+        return None
+    body = int(np.argmax(widths))
+    pivot = float(ends[body].real.mean()), float(ends[body].imag.min()) - 0.5 * widths[body]
+    props = (Support(body, pivot, (way, 0.0)) for way in (1.0, -1.0))
+    return replace(model, supports=(*model.supports, *props))

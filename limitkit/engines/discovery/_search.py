@@ -1,14 +1,12 @@
 """The search: scout with coarse clouds, lay lines and move nodes by turns, then let soil deform."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from limitkit._errors import NoFiniteAnswerError, NotApplicableError, SolverError
 from limitkit.engines.discovery._checking import Checked, check, cost_of
 from limitkit.engines.discovery._explorer import Explorer, best_of, gains
-from limitkit.engines.discovery._geometry import as_points, size_of
 from limitkit.engines.discovery._motion import Freedom, Motion
+from limitkit.engines.discovery._scouts import sliding, tilting
 from limitkit.engines.discovery._section import FACTORS
 from limitkit.engines.discovery._simplifying import simplify
 from limitkit.engines.discovery._skin import skin_slide
@@ -62,7 +60,7 @@ class Search:
 
     def _behind_a_sliding_body(self) -> None:
         """Translating blocks mostly do, so deforming ones are only pursued if they gain at once."""
-        rigid = self._rigid(Freedom.TRANSLATE, rounds=4)
+        rigid = _rigid(self._explorer, Freedom.TRANSLATE, rounds=4)
         section = self._explorer.section
         plain = len(section.edges) <= 5 and not section.cracked.any() and self._model.copies == 1
         if rigid and rigid.moving.any() and not plain:
@@ -73,35 +71,30 @@ class Search:
     def _behind_a_turning_body(self) -> None:
         """The soil that follows a body which only slides is the best outline to start from."""
         explorer = self._explorer
-        self._outline = Explorer(_sliding(self._model), explorer.nodes, explorer.random)
+        self._outline = Explorer(sliding(self._model), explorer.nodes, explorer.random)
         outline = best_of(self._outline.scout(Freedom.TRANSLATE))
         self._turn_and_shear([outline, best_of(explorer.scout(Freedom.ROTATE, share=0.6))])
 
     def _without_a_driven_body(self) -> None:
-        starts = [self._rigid(Freedom.TRANSLATE, rounds=1)]
-        if self._model.bodies:
-            starts.append(self._rigid(Freedom.ROTATE, rounds=1))
-        self._turn_and_shear(starts)
-
-    def _rigid(self, freedom: Freedom, rounds: int) -> Motion | None:
-        """Scout, then lay lines afresh in a cloud round the best mechanisms so far."""
         explorer = self._explorer
-        found = sorted(explorer.scout(freedom), key=lambda motion: motion.cost)
-        rivals = [motion for motion in found if not gains(found[0], motion, _RIVAL)]
-        for turn in range(rounds if rivals else 0):
-            best, laid = rivals[0], explorer.relay(rivals, explorer.nodes + 10)
-            rivals = [best_of([best, laid]) or best]
-            if (turn and not gains(laid, best, 2 * _WORTH)) or rivals[0].block_count > 3 * _INTRICATE:
-                break
-        return best_of(rivals)
+        starts = [_rigid(explorer, Freedom.TRANSLATE, rounds=1)]
+        if model := tilting(self._model):
+            tilted = Explorer(model, explorer.nodes, explorer.random)
+            starts.append(best_of(explorer.scout(Freedom.ROTATE)))
+            starts.append(_rigid(tilted, Freedom.ROTATE, rounds=1))
+        elif self._model.bodies:
+            starts.append(_rigid(explorer, Freedom.ROTATE, rounds=1))
+        self._turn_and_shear(starts)
 
     def _widened(self, rigid: Motion) -> Motion | None:
         """An intricate mechanism is the sign of a continuous one, which needs nodes more than lines."""
         explorer = self._explorer
         if rigid.block_count <= _INTRICATE:
             return explorer.widen(rigid, explorer.nodes // 4)
-        alike = [m for m in explorer.found if not gains(rigid, m, 0.05) and m.freedom == rigid.freedom]
-        simplest = min([*alike, rigid], key=lambda motion: motion.block_count)
+        alike = [
+            m for m in explorer.found if not gains(rigid, m, _RIVAL) and m.freedom == rigid.freedom
+        ]
+        simplest = min([rigid, *alike], key=lambda motion: max(motion.block_count, 2 * _INTRICATE))
         return explorer.widen(simplest, round(1.5 * explorer.nodes))
 
     def _turn_and_shear(self, starts: list[Motion | None]) -> None:
@@ -164,15 +157,13 @@ class Search:
         return NoFiniteAnswerError(f"no finite answer: no mechanism was found that {why}")
 
 
-def _sliding(model: Model) -> Model:
-    """The model with its driven body moving everywhere as the middle of its contacts does."""
-    body = model.bodies[0]
-    assert body.motion
-    ends = as_points([(b.start, b.end) for b in model.boundaries if b.body == 0])
-    middle = (ends.real.min() + ends.real.max() + 1j * (ends.imag.min() + ends.imag.max())) / 2
-    spin, centre = body.motion[2], complex(*body.centre)
-    velocity = complex(*body.motion[:2]) + 1j * spin * (middle - centre)
-    if abs(velocity) < 0.1 * abs(spin) * size_of(ends):  # it turns about its middle
-        velocity = 1j * spin * (ends[0] - centre)
-    slid = replace(body, motion=(float(velocity.real), float(velocity.imag), 0.0))
-    return replace(model, bodies=(slid, *model.bodies[1:]))
+def _rigid(explorer: Explorer, freedom: Freedom, rounds: int) -> Motion | None:
+    """Scout, then lay lines afresh in a cloud round the best mechanisms so far."""
+    found = sorted(explorer.scout(freedom), key=lambda motion: motion.cost)
+    rivals = [motion for motion in found if not gains(found[0], motion, _RIVAL)]
+    for turn in range(rounds if rivals else 0):
+        best, laid = rivals[0], explorer.relay(rivals, explorer.nodes + 10)
+        rivals = [best_of([best, laid]) or best]
+        if (turn and not gains(laid, best, 2 * _WORTH)) or rivals[0].block_count > 3 * _INTRICATE:
+            break
+    return best_of(rivals)
