@@ -77,9 +77,11 @@ class RotatingSpiral(lk.BlockFamily[AnySection]):
     sketch: ClassVar[dict[str, Any]] = {}
 
     def declines(self, problem: AnySection) -> str | None:
-        """A driven body."""
+        """A driven body, and ground that nothing drives."""
         if problem.seek == "reaction":
             return "its block slides by itself, and cannot follow a driven body"
+        if not self.variants(problem):
+            return "the ground is level, unloaded and unshaken, so nothing drives a slip"
         return None
 
     def variants(self, problem: AnySection) -> list[lk.BlockMechanism[Any]]:

@@ -6,6 +6,7 @@ import pytest
 from helpers import (
     FOOT,
     POUND,
+    ROOT,
     force_polygon_coefficient,
     in_us_units,
     random_sand_wall,
@@ -245,3 +246,125 @@ def test_zero_is_reported_for_sand_only_where_it_can_stand():
     assert lk.solve(sand_wall(30, 20, wall__batter=-70), "wedge").value == 0
     with pytest.raises(lk.NotApplicableError):
         lk.solve(sand_wall(30, 20, wall__batter=75), "wedge")
+
+
+@pytest.mark.parametrize("name", ["wedge", "multiblock"])
+@pytest.mark.parametrize("state", ["active", "passive"])
+def test_a_rough_centimetre_does_not_roughen_the_whole_wall(name, state):
+    problem = lk.load_problem(ROOT / "tests/cases/rough-top.toml").with_values({"state": state})
+    result = lk.solve(problem, name)
+    rankine = 18 * 36 / 2 * math.tan(math.radians(45 - problem.sense * 17)) ** 2
+    assert result.value == pytest.approx(rankine, rel=1e-4)
+    assert abs(result.thrust.vertical) < 1e-3 * rankine
+
+
+def test_one_block_across_unlike_contacts_gets_a_plausible_vertical_force_and_a_warning():
+    result = lk.analyse_blocks(ROOT / "tests/cases/rough-top.toml", [[(0, 0), (0, -6), (3.8, 0)]])
+    assert abs(result.thrust.vertical) < 1e-3 * result.value
+    assert "vertical part is not determined" in result.warnings[0]
+
+
+def test_layered_wall_friction_comes_close_to_the_true_thrust():
+    """The truth is from 132.6 to 135.3, and one block gives less than 110."""
+    result = lk.solve(ROOT / "tests/cases/layered-gravity.toml", "wedge")
+    assert 0.97 * 132.6 < result.value < 135.3
+    assert "vertical part is not determined" in result.warnings[0]
+
+
+def test_the_fan_about_the_cracks_foot_serves_a_rough_wall():
+    rough = {"wall.friction_angle": 20, "wall.adhesion": 5}
+    result = lk.solve(lk.load_problem("tension-crack").with_values(rough), "multiblock", blocks=3)
+    assert result.value >= 28.54  # a fan about the wall's top gives 27.5
+
+
+@pytest.mark.parametrize(
+    ("height", "weight", "friction", "changes", "thrust"),
+    [
+        (4.5, 19, 30, {"load": {"type": "uniform", "pressure": 12, "distance": 0.6}}, 78.07),
+        (
+            5,
+            18,
+            32,
+            {"load": {"type": "line", "force": 60, "horizontal": 12, "distance": 2}},
+            121.78,
+        ),
+        (3, 18, 30, {"state": "passive", "wall__friction_angle": -15}, 151.15),
+        (4, 20, 0.0001, {"layer__cohesion": 25, "water": {"in_cracks": True}}, 22.5 + 30.66),
+    ],
+)
+def test_the_wedge_represents_the_rarer_keys(height, weight, friction, changes, thrust):
+    """Against force polygons worked outside limitkit."""
+    problem = sand_wall(friction, wall__height=height, layer__unit_weight=weight, **changes)
+    assert lk.solve(problem, "wedge").total_thrust == pytest.approx(thrust, abs=0.006)
+
+
+@pytest.mark.parametrize("forward", [True, False])
+def test_a_slip_line_bends_on_an_inclined_boundary_by_the_change_in_friction(forward):
+    layers = [
+        {"unit_weight": 20, "friction_angle": 35, "thickness": 3, "dip": 12},
+        {"unit_weight": 20, "friction_angle": 20},
+    ]
+    points = lk.slip_line(sand_wall(layer=layers), (0, -10), (9, 0), forward=forward)
+    start, bend, end = (complex(*point) for point in points)
+    assert bend.imag == pytest.approx(-3 - bend.real * math.tan(math.radians(12)))
+    turn = np.degrees(np.angle((end - bend) / (bend - start)))
+    assert turn == pytest.approx(-15 if forward else 15)
+
+
+def test_a_family_improves_only_on_a_bound_that_it_can_beat():
+    problem, wedge = sand_wall(), lk.methods()["wedge"]()
+    assert wedge.improve_on(problem, 333.34) is None
+    assert wedge.improve_on(problem, 333.3).value == pytest.approx(1000 / 3)
+
+
+@pytest.mark.slow
+def test_thirty_strips_are_searched_where_it_matters():
+    strips = [
+        {"type": "strip", "distance": 0.5 + i, "width": 0.6, "pressure": 50} for i in range(30)
+    ]
+    result = lk.solve(sand_wall(load=strips), "multiblock")
+    smeared = 1000 / 3 + 0.6 * 50 * 10 / 3
+    assert result.value == pytest.approx(smeared, rel=0.03)
+    assert result.search.evaluations < 50_000
+
+
+class ReleasedSpiral(lk.BlockMechanism):
+    """As release 0.1.0 had its users write: chords about a pivot, refined from a coarse start."""
+
+    chords, start = 6, None
+
+    class Options(lk.SearchOptions):
+        most: int = 40
+
+    def declines(self, problem):
+        return "it is for the active state" if problem.state == "passive" else None
+
+    def parameters(self, problem):
+        return {"reach": lk.Range(0.1, 100, logarithmic=True), "sweep": lk.Range(0.01, 60, "low")}
+
+    def blocks(self, problem, reach, sweep):
+        friction, turn = math.radians(30), np.radians(sweep) / self.chords
+        step = 1j * turn - np.log(math.cos(friction) / np.cos(friction + turn))
+        radius = (reach + 10j) / np.expm1(self.chords * step)
+        arc = -10j + radius * np.expm1(np.multiply.outer(np.arange(1, self.chords), step))
+        points = [problem.wall.top, problem.wall.heel, *zip(arc.real, arc.imag, strict=True)]
+        pivot = -10j - radius
+        return [lk.Block([*points, problem.ground.at(reach)], pivot=(pivot.real, pivot.imag))]
+
+    def starts(self, problem):
+        return [self.start or {"reach": 3.5, "sweep": 20}]
+
+    def refined(self, problem, best):
+        finer = ReleasedSpiral()
+        finer.chords, finer.start = self.options.most, best
+        return finer if self.chords < finer.chords else None
+
+    def details(self, problem, solution):
+        return {"corners": len(solution.blocks[0].outline)}
+
+
+def test_a_mechanism_in_the_released_style_still_runs():
+    problem = sand_wall(30, 20, wall__movement="rotation-top")
+    result, exact = lk.solve(problem, ReleasedSpiral()), lk.solve(problem, "log-spiral")
+    assert result.details["corners"] == 42
+    assert 0.94 * exact.value < result.value < exact.value

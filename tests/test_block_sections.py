@@ -11,6 +11,7 @@ from shapely import LineString, box
 import limitkit as lk
 from limitkit.engines.blocks._analysis import analyse
 from limitkit.model import Edge, Force, Prop, Soil, Structure, Surcharge, build_model
+from limitkit.verification._blocks import check_blocks
 
 CUT = [(-10, -15), (20, -15), (20, 0), (0, 0), (0, -10), (-10, -10)]
 WEDGE = [(0, -10), (10, 0), (0, 0)]  # at 45° through the toe; its weight is 1000
@@ -26,7 +27,11 @@ def soil(friction=0, cohesion=0, **more):
 
 
 def value(model, blocks, rotation=False):
-    return lk.analyse_blocks(model, blocks, rotation=rotation).value
+    """The engine's bound, which the independent check must confirm."""
+    result = lk.analyse_blocks(model, blocks, rotation=rotation)
+    proved = check_blocks(result.problem.model(), result.mechanism, result.value)
+    assert proved == pytest.approx(result.value, rel=1e-7)
+    return result.value
 
 
 @pytest.mark.parametrize("tension", ["cutoff", "allowed"])
@@ -94,9 +99,7 @@ def test_a_plate_inside_a_block_moves_with_it():
 def test_a_block_may_have_a_hole():
     hole = box(1, -4, 3, -2)
     model = build_model([(shapely.Polygon(CUT) - hole, soil(0, 30))])
-    assert analyse(model, [shapely.Polygon(WEDGE) - hole]).value == pytest.approx(
-        600 / 920, rel=3e-6
-    )
+    assert value(model, [shapely.Polygon(WEDGE) - hole]) == pytest.approx(600 / 920, rel=3e-6)
 
 
 def test_a_frictional_boundary_and_a_body_that_rides():
@@ -139,6 +142,7 @@ def test_a_sheet_hinges_between_rigid_props():
     weak, strong = factor(10), factor(10.01)
     (hinge,) = weak.solution.bodies[0].hinges
     assert hinge.point == pytest.approx((0, -5))
+    assert check_blocks(propped_sheet(props, 10), weak.solution) == pytest.approx(weak.value)
     work = weak.solution.work
     assert strong.value - weak.value == pytest.approx(
         0.01 * abs(hinge.rotation) * weak.value / work.weight

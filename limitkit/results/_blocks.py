@@ -144,7 +144,14 @@ class WorkBalance(Record):
 
 
 class BlockSolution(Record):
-    """An admissible mechanism of blocks."""
+    """An admissible mechanism of blocks.
+
+    Attributes:
+        blocks: The soil that moves, with its velocities.
+        bodies: The model's rigid bodies and plates, in order.
+        interfaces: Every line across which the velocity may jump.
+        work: The rates of work that give the bound.
+    """
 
     blocks: tuple[MovingBlock, ...]
     bodies: tuple[MovingBody, ...]

@@ -153,7 +153,7 @@ def _sampled(
 ) -> tuple[Array, Array]:
     """These points and a sample of the whole cube, best first, with their values."""
     dimension = len(track.point)
-    count = min(16 * dimension, 128) if track.costly else min(96 * dimension, 1024)
+    count = min(32 * dimension, 256) if track.costly else min(96 * dimension, 1024)
     for _ in range(8):  # more rounds only while admissible candidates are scarce
         sample = _hypercube(random, count, dimension)
         points, values = np.vstack([points, sample]), np.append(values, track(sample))
@@ -175,7 +175,7 @@ def _evolve(track: _Tracker, points: Array, random: np.random.Generator) -> None
     differential_evolution(
         loss,
         Bounds(np.zeros(dimension), np.ones(dimension)),
-        init=points[: min(4 * dimension, 30) if track.costly else min(8 * dimension, 80)],
+        init=points[: min(6 * dimension, 40) if track.costly else min(8 * dimension, 80)],
         maxiter=min(2 * dimension**2, 30 if track.costly else 200),
         tol=1e-3,
         recombination=0.9,

@@ -16,7 +16,11 @@ MAX_PARAMETERS = 1000
 
 
 class SearchOptions(Options):
-    """The options of every method that searches."""
+    """The options of every method that searches.
+
+    Attributes:
+        seed: That of the search's random numbers. One seed always gives one answer.
+    """
 
     seed: Annotated[int, Field(ge=0, lt=2**32, description="seed of the global search")] = 0
 
@@ -25,9 +29,13 @@ class SearchOptions(Options):
 class Range:
     """A parameter's limits, for when a plain ``(low, high)`` does not say enough.
 
-    ``natural`` names the ends that belong to the problem (the heel, a footing's edge) rather than
-    to the search, so that an optimum there draws no warning. A ``logarithmic`` range is searched
-    evenly in its logarithm, which suits one that spans decades.
+    Attributes:
+        low: The least value.
+        high: The greatest value.
+        natural: The ends that belong to the problem (the heel, a footing's edge) rather than to
+            the search, so that an optimum there draws no warning.
+        logarithmic: Whether it is searched evenly in its logarithm, which suits a range that spans
+            decades.
     """
 
     low: float

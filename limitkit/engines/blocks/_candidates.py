@@ -10,8 +10,7 @@ import numpy as np
 from limitkit._errors import LimitkitError, MechanismError, SolverError
 from limitkit._types import Array
 from limitkit.engines.blocks._analysis import Analysis, Assembly, analyse_assembly
-from limitkit.engines.blocks._direct import DirectRoute, compile_route
-from limitkit.engines.blocks._edges import RelationBrokenError
+from limitkit.engines.blocks._direct import DirectRoute, RelationBrokenError, compile_route
 from limitkit.engines.blocks._outlines import Generator, LayoutChangedError, Outlines
 from limitkit.engines.blocks._remarks import near_miss
 from limitkit.engines.blocks._shapes import place
@@ -61,8 +60,8 @@ class Candidates:
             )
             self.misplaced = first is None
             if first is not None:
-                samples = samples if explore else np.clip(first + 2e-3 * (samples - 0.5), 0, 1)
-                self._samples = np.vstack([first, samples])
+                nearby = np.clip(first + 2e-3 * (samples - 0.5), 0, 1)
+                self._samples = np.vstack([first, nearby[:4], samples if explore else nearby[4:]])
                 self.direct = self._compile()
 
     @property

@@ -7,7 +7,7 @@ with more blocks repeats the run with fewer and can only improve on it.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from limitkit.builders._ground_failure import local_failures
 from limitkit.builders._reading import PlaneProblem
 from limitkit.engines.blocks._analysis import Analysis
 from limitkit.engines.blocks._candidates import Candidates
+from limitkit.engines.blocks._strength_factor import StandsError
 from limitkit.model import Model
 from limitkit.results._search import SearchReport
 from limitkit.solving._deadline import seconds_left
@@ -242,18 +243,22 @@ def _last_resort(name: str, variant: _Variant, seed: int) -> tuple[Analysis, _Se
     probes = np.vstack(
         [np.full(dimension, 0.5), np.random.default_rng(seed).random((_PROBES, dimension))]
     )
-    reasons = []
+    reasons: list[str] = []
+    stands: StandsError | Literal[False] = False
     for point in probes if dimension else probes[:1]:
         try:
             work = candidates.analyse(point, explain=not reasons).solution.work
         except (MechanismError, SolverError) as error:
             reasons.append(str(error))
+            stands = stands or (isinstance(error, StandsError) and error)
             continue
         if work.weight or work.loads or work.dissipation:
             candidates.direct = None
             optimum = maximise(candidates, dimension, starts=[point], seed=seed, costly=True)
             return candidates.analyse(optimum.point), _Searched(variant, optimum, 0.0)
         reasons.append("the flow rule leaves the blocks no way to move")
+    if stands:
+        raise NothingAdmissibleError(f"{name} finds no collapse: {stands}")
     values = ", ".join(f"{k} = {v:.4g}" for k, v in variant.parameters.values(probes[0]).items())
     raise NothingAdmissibleError(
         f"{name} has no admissible mechanism for this problem. "

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from limitkit._types import Array, Vectors
+from limitkit._types import Array, Mask, Vectors
 from limitkit.engines.blocks._edges import EdgeTable
 from limitkit.engines.blocks._hodograph import ROUND_OFF, Field, Hodograph, Step, solving_order
 from limitkit.engines.blocks._layers import Cut, layers_of
@@ -23,6 +23,13 @@ from limitkit.engines.blocks._tangents import Polygons, polygons_of, slopes_in_s
 from limitkit.engines.blocks._topology import DRIVEN, Topology, compile_topology
 
 _PASSES = 3  # in which a spiral's tangents settle on the soils that they cross
+
+
+class RelationBrokenError(Exception):
+    """Something that held in every sample was a coincidence; ``kept`` says where it still holds."""
+
+    def __init__(self, kept: Mask) -> None:
+        self.kept = kept
 
 
 class _Material(NamedTuple):
@@ -40,9 +47,10 @@ def compile_route(tables: ModelTables, samples: Outlines) -> "DirectRoute | None
     rotates = len(forms) == 1 and forms[0].kind in ("pivoted", "spiral")
     if not (translate or rotates) or any(form.sizes[1:] for form in forms) or not _suits(tables):
         return None
-    nodes = polygons_of(samples, 0.0).nodes
+    # A corner outside the soil says nothing of what the family's corners lie on.
+    nodes = polygons_of(samples, 0.0).nodes[:, tables.in_soil(samples.vertices).all(axis=0)]
     sizes = [form.sizes[0] for form in forms] if translate else [len(nodes)]
-    if not (topology := compile_topology(tables, nodes, sizes)):
+    if not nodes.size or not (topology := compile_topology(tables, nodes, sizes)):
         return None
     table, driven = EdgeTable(tables, topology), tables.model.seek == "reaction"
     steps = solving_order(table.edges[table.inner], len(forms), driven, rotates)
@@ -121,7 +129,11 @@ class DirectRoute:
         """What a search maximises, as `Analysis.power`; NaN where a candidate is not admissible."""
         table, slopes = self._table, outlines.slopes.get(0, np.zeros(1))
         polygons = polygons_of(outlines, slopes)
-        spans, added = table.along_rims(polygons.nodes)
+        spans, added, kept = table.along_rims(polygons.nodes)
+        if not kept.all():
+            broken = ~kept & self._tables.in_soil(outlines.vertices).all(axis=0)
+            if broken.any():
+                raise RelationBrokenError(~broken)
         nodes, cut = np.concatenate([polygons.nodes, *added]), None
 
         def work(factor: Any, way: int) -> Array:
@@ -141,7 +153,7 @@ class DirectRoute:
         power = self._sought(work, 1, nodes.shape[1])
         if self._model.seek != "reaction" and self.exact:  # nothing says which way the blocks slide
             power = np.fmax(power, self._sought(work, -1, nodes.shape[1]))
-        valid = np.isfinite(power)
+        valid = np.isfinite(power) & kept
         for along in spans.values():
             valid &= (along[1] >= along[0] - self._tolerance).all(axis=0)
         if valid.any():

@@ -12,13 +12,6 @@ from limitkit.engines.blocks._tables import ModelTables, as_pairs
 from limitkit.engines.blocks._topology import AIR, Edge, Topology
 
 
-class RelationBrokenError(Exception):
-    """Something that held in every sample was a coincidence; ``kept`` says where it still holds."""
-
-    def __init__(self, kept: Mask) -> None:
-        self.kept = kept
-
-
 class EdgeTable:
     """The edges in order: those through the ``soil``, the ``contacts``, and those on the ground.
 
@@ -65,8 +58,11 @@ class EdgeTable:
         rings = map(with_added, topology.rings if topology.rings[1:] else ())
         self._rings = [ring for ring in rings if len(ring) > 3]
 
-    def along_rims(self, vertices: Vectors) -> tuple[dict[Rim, Array], list[Vectors]]:
-        """How far along its rim each span starts and ends, and the nodes that it gains."""
+    def along_rims(self, vertices: Vectors) -> tuple[dict[Rim, Array], list[Vectors], Mask]:
+        """How far along its rim each span starts and ends, and the nodes that it gains.
+
+        Last comes which candidates keep all the topology's relations.
+        """
         kept, spans, added = self._topology.holds(vertices), {}, []
         for rim, (ends, points, distances) in self._rims.items():
             along, gaps = rim.locate(vertices[ends])
@@ -76,9 +72,7 @@ class EdgeTable:
                 (start, end), (low, high) = vertices[ends][:, :, None], along[:, :, None]
                 inner = np.where(distances <= low, start, np.where(distances >= high, end, points))
                 added.append(inner.reshape(-1, vertices.shape[1]))
-        if not kept.all():
-            raise RelationBrokenError(kept)
-        return spans, added
+        return spans, added, kept
 
     def well_placed(self, nodes: Vectors) -> Mask:
         """Simple blocks with a simple outline cannot overlap; the outline must be in the soil."""

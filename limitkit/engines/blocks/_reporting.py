@@ -36,10 +36,12 @@ def block_result(
     on_wall = translates or problem.quantity == "moment"
     if on_wall and model.sense > 0 and value <= 1e-10 * model.stress * model.length:
         if not _may_stand(problem, model):
+            hints = [*warnings, "use another family, or limitkit bracket"]
+            if not search and not any(map(_moves, solution.blocks)):
+                hints[-1] = "no motion that obeys the flow rule gains from the blocks' weight"
             raise NotApplicableError(
                 f"{method.name} does not apply: none of its mechanisms pushes on the wall, though "
-                "cohesionless soil cannot stand here; "
-                + (warnings[0] if warnings else "use another family, or limitkit bracket")
+                f"cohesionless soil cannot stand here; {hints[0]}"
             )
         return method.result(
             problem,

@@ -12,7 +12,6 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import shapely
 from scipy.optimize import brentq
 
 from limitkit._errors import MechanismError
@@ -94,7 +93,7 @@ def _curved(
     middles = on_spiral(
         points[:-1], spiral_step(points[:-1], points[1:], pivot), pivot, np.array(0.5)
     )
-    if not shapely.intersects_xy(tables.soil, middles.real, middles.imag).all():
+    if not tables.in_soil(middles).all():
         raise MechanismError(f"block {index}'s spiral leaves the soil")
     whole = np.concatenate([outline[: form.arc], points, outline[form.arc + 2 :]])
     curved = np.zeros(len(whole), dtype=bool)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from limitkit._types import Array, Indices, Vectors
+from limitkit._types import Array, Indices, Mask, Vectors
 from limitkit.engines.blocks._rims import Rim, rims_of
 from limitkit.engines.blocks._strengths import StrengthTable
 from limitkit.model import Model, Strength
@@ -78,7 +78,7 @@ class ModelTables:
     def rims(self) -> list[Rim]:
         """The runs of the outline that a block's edge may follow."""
         aside = (self.starts + self.ends) / 2 - 4j * self.tolerance * self.directions
-        slit = shapely.intersects_xy(self.soil, aside.real, aside.imag)
+        slit = self.in_soil(aside)
         return rims_of(self.model, self.starts, self.ends, slit, self.tolerance)
 
     @cached_property
@@ -101,6 +101,11 @@ class ModelTables:
         soil = self.model.soil.buffer(margin, join_style="mitre")
         shapely.prepare(soil)
         return soil
+
+    def in_soil(self, points: Vectors) -> Mask:
+        """Whether each point lies in the soil, or on its outline."""
+        inside: Mask = shapely.intersects_xy(self.soil, points.real, points.imag)
+        return inside
 
     def regions_at(self, points: Vectors) -> Indices:
         """The region at each point, or else the nearest."""
