@@ -54,6 +54,36 @@ def test_a_shaft_is_compared_without_a_bound():
     assert ([one.method for one in compared.results], compared.best) == (["liu"], None)
 
 
+def test_an_exact_answer_exposes_a_false_bound_with_no_bracket(tmp_path):
+    (tmp_path / "boastful.py").write_text(BOASTFUL)
+    compared = lk.compare("submerged-fill", [f"{tmp_path}/boastful.py"], time_limit=1e-9)
+    flags = {one.method: one.flag for one in compared.results}
+    assert (flags["boastful"], flags["coulomb"]) == ("NOT A BOUND", "")
+    assert compared.best_entry.kind == "exact"
+    assert "time limit" in next(one.reason for one in compared.declined if one.method == "wedge")
+
+
+@pytest.mark.slow
+def test_a_customary_number_is_not_scored_as_a_bound_on_the_changed_problem():
+    path = ROOT / "tests/cases/small-line-load.toml"
+    compared = lk.compare(path, bracket=lk.bracket(path, gap=0.03))
+    lines = {one.method: one for one in compared.results}
+    assert (lines["wedge"].flag, lines["multiblock"].flag) == ("customary", "customary")
+    assert lines["wedge"].value == pytest.approx(27.06, abs=0.005)
+    assert compared.best == "governing"
+    assert 26.99 < lines["governing"].value < 27.3
+
+
+@pytest.mark.slow
+def test_limit_equilibrium_is_measured_against_a_slopes_bracket():
+    found = lk.bracket("acads-1a", gap=0.05)
+    compared = lk.compare("acads-1a", bracket=found)
+    spencer = next(one for one in compared.results if one.method == "spencer")
+    assert spencer.value == pytest.approx(0.984, rel=0.02)
+    assert spencer.distance == found.distance(spencer.value)
+    assert compared.table()[0][2:] == ["factor of safety", "vs best", "time", "vs bracket"]
+
+
 def test_validate_passes_and_names_its_sources(cli):
     run = cli("validate", "--only", "tension-crack", "--bracket", "--markdown")
     assert run.exit_code == 0

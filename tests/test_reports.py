@@ -46,15 +46,57 @@ def test_the_report_is_whole_self_contained_and_keeps_text_as_text(cli):
         assert part in page.text
 
 
+def answer_of(path):
+    """The text of the box at the top, and of the whole page."""
+    html = Path(path).read_text("utf-8")
+    return Page(html.split('<div class="answer">')[1].split("</div>")[0]).text, Page(html).text
+
+
 def test_a_report_says_why_it_has_no_bracket_and_none_is_written_for_failing_ground(cli):
-    assert cli("report", "line-load", "--out", "line.html").exit_code == 0
-    assert re.search(
-        "There is no bracket.*punches in", Page(Path("line.html").read_text("utf-8")).text
-    )
+    assert cli("report", "shaft", "--out", "shaft.html").exit_code == 0
+    assert re.search("There is no bracket.*axisymmetric", answer_of("shaft.html")[1])
     assert (
         cli("report", "endless-slope", "--set", "seismic.kh=0.2", "--out", "no.html").exit_code == 3
     )
     assert not Path("no.html").exists()
+
+
+def test_a_report_leads_with_the_design_total_and_then_the_characteristic_one(cli):
+    flooded = ROOT / "tests/cases/flooded-fill.toml"
+    assert cli("report", flooded, "--factors", "DA1", "--no-bracket").exit_code == 0
+    answer, page = answer_of("report.html")
+    places = [answer.index(text) for text in (f"{1.35 * 237.72:.2f}", "DA1-1", "237.72", "61.14")]
+    assert places == sorted(places)
+    assert "24.79" in page  # atan(tan 30° / 1.25)
+
+
+@pytest.mark.slow
+def test_a_report_states_the_change_that_gave_a_line_load_a_true_value(cli):
+    assert cli("report", ROOT / "tests/cases/small-line-load.toml", "--gap", 0.03).exit_code == 0
+    answer, page = answer_of("report.html")
+    assert re.search(r"from 2[67]\.\d+ to 27\.\d+ kN/m", answer)
+    assert "spread" in answer
+    assert "NOT A BOUND" not in page
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "changes", "says"),
+    [
+        ("acads-1a", [], "just what is drawn"),
+        ("plain-slope", [], "the crest"),
+        ("footing-nq", [], "one half"),
+        ("wet-cantilever", ["--set", "seek=strength-factor"], "sliding factor"),
+        ("cantilever-sheet-pile", [], "greatest moment"),
+    ],
+)
+def test_every_kind_of_problem_gets_a_report(cli, name, changes, says):
+    assert cli("report", name, *changes, "--gap", 0.3).exit_code == 0
+    answer, page = answer_of("report.html")
+    assert "Design with the low end" in answer
+    assert says in page
+    assert "passed; largest residual" in page
+    assert "Error:" not in page
 
 
 def test_answers_display_in_a_notebook_with_text_as_text():

@@ -323,3 +323,17 @@ def test_a_second_sweep_cannot_write_the_same_file(tmp_path):
             run()
 
     assert len(run(intrude).rows) == 6
+
+
+def test_design_values_can_be_swept():
+    cases = {"layer.friction_angle": [30]}
+    (row,) = lk.sweep(sand_wall(), cases, methods=["rankine"], factors="DA1")
+    assert (row["total"], row["combination"]) == (pytest.approx(1.35 * 1000 / 3), "DA1-1")
+
+
+def test_an_embedded_wall_can_be_swept_and_charted():
+    depths = {"wall.embedment": [4.53, 6]}  # the first is Das's for a factor of 1
+    table = lk.sweep("cantilever-sheet-pile", depths, methods=["cantilever"], workers=1)
+    assert table.rows[0]["total"] == pytest.approx(1, abs=0.005)
+    assert table.rows[1]["total"] > 1.1
+    assert table.plot(Figure().add_subplot()).get_ylabel() == "factor of safety"

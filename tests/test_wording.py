@@ -46,6 +46,7 @@ def test_an_old_file_gains_its_total(tmp_path):
 
 def test_a_comparison_leads_with_the_total():
     compared = lk.compare(FLOODED)
+    assert [one.reason for one in compared.declined if one.status == "failed"] == []
     header, rows = compared.table()
     assert header[2:4] == ["total horizontal", "soil's share"]
     assert ["rankine", "exact", "237.72", "61.140"] in [row[:4] for row in rows]
@@ -66,10 +67,9 @@ def test_a_sweep_shows_that_flooding_doubles_the_load():
 
 
 def test_a_report_leads_with_the_total(tmp_path):
-    for bracket in (True, False):
-        lk.report(FLOODED, tmp_path / "page.html", bracket=bracket)
-        answer = (tmp_path / "page.html").read_text("utf-8").split('class="answer"')[1]
-        assert 0 < answer.index("237.7") < answer.index("61.1") < answer.index("</div>")
+    lk.report(FLOODED, tmp_path / "page.html")
+    answer = (tmp_path / "page.html").read_text("utf-8").split('class="answer"')[1]
+    assert 0 < answer.index("237.7") < answer.index("61.1") < answer.index("</div>")
 
 
 def test_one_line_gives_k_under_vertical_shaking():

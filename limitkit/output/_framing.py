@@ -117,9 +117,19 @@ def _near_ground(model: Model, shown: list[Point], *, overview: bool) -> list[Po
     return found
 
 
+def is_structure(model: Model, index: int) -> bool:
+    """Whether a body is a wall or the like, whose own weight as an arrow would read as a load."""
+    body = model.bodies[index]
+    return bool(body.motion or body.spread_loads or (index == 0 and model.least_window))
+
+
 def _headroom(model: Model) -> float:
     """What the loads' arrows and labels need above the ground, in sizes of the view."""
-    if model.point_loads or any(any(body.force + body.live_force) for body in model.bodies):
+    factored = model.seek == "load-factor"
+    if model.point_loads or any(
+        any(body.force) * (not is_structure(model, index)) or any(body.live_force) * factored
+        for index, body in enumerate(model.bodies)
+    ):
         return 0.19 + 0.03 * any(model.shaking)
     spread = any(np.any((piece.traction, piece.live_traction)) for piece in model.boundaries)
     return 0.12 + 0.03 * any(model.shaking) if spread or model.pressures else 0.0

@@ -62,11 +62,6 @@ def draw_loads(
     )
 
 
-def _is_the_structure(model: Model, index: int) -> bool:
-    """A wall in endless ground: an arrow for its own weight would read as a load on it."""
-    return index == 0 and model.least_window is not None
-
-
 def _key(model: Model, any_live: bool) -> list[tuple[Artist, str]]:
     entries: list[tuple[Artist, str]] = []
     kh, kv = model.shaking

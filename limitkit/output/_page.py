@@ -25,7 +25,7 @@ from limitkit.results._bracket import Bracket
 from limitkit.results._mode import failure_mode
 from limitkit.results._result import Result
 from limitkit.results._text import result_rows
-from limitkit.results._wording import claim, quantity_name
+from limitkit.results._wording import claim, headline, quantity_name
 from limitkit.studies._comparison_record import Comparison
 from limitkit.verification._verify import verify
 
@@ -137,6 +137,7 @@ class Page:
             quantity=problem.quantity,
             inputs=list(_inputs(problem.to_dict(), problem.units)),
             best=best and _best_part(best.result),
+            tighter=_tighter(comparison),
             changes=comparison.changes,
             table=Markup(tables.html_table(*comparison.table())) if comparison.results else "",
             answers=len(comparison.results) > 1 and _picture(comparison.plot_values),
@@ -144,6 +145,19 @@ class Page:
             warnings=warnings,
             **self._parts,
         )
+
+
+def _tighter(comparison: Comparison) -> str:
+    """A sentence, if a method's mechanism is clearly better than the bracket's own."""
+    best, bracket, problem = comparison.best_entry, comparison.bracket, comparison.problem
+    if not best or not bracket or best.kind != "kinematic":
+        return ""
+    end = bracket.low if problem.sense > 0 else bracket.high
+    if end is not None and problem.sense * (best.value - end) <= 0.01 * abs(end):
+        return ""
+    value = headline(best.value, problem, up=problem.sense < 0)
+    side = "at least" if problem.sense > 0 else "at most"
+    return f"The mechanism of {best.result.method} shows that it is {side} {value}."
 
 
 def _best_part(result: Result) -> dict[str, Any]:

@@ -18,7 +18,7 @@ Rows = Sequence[Sequence[str]]
 
 
 def _is_numeric(rows: Rows, column: int) -> bool:
-    cells = [row[column] for row in rows if row[column]]
+    cells = [row[column] for row in rows if row[column] not in ("", "inside")]
     return bool(cells) and all(re.fullmatch(r"[-+]?[\d.]+(e[-+]\d+)? ?(%|s|ms)?", c) for c in cells)
 
 

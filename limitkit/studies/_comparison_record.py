@@ -145,7 +145,7 @@ class Comparison(Drawable):
                 lambda entry: _share(entry.difference)
             ),
             "time": lambda entry: f"{entry.seconds * 1e3:.0f} ms",
-            "vs bracket": lambda entry: _share(entry.distance),
+            "vs bracket": lambda entry: "inside" if entry.distance == 0 else _share(entry.distance),
             "": lambda entry: entry.flag,
         }
         cells = {title: list(map(cell, self.results)) for title, cell in columns.items()}
