@@ -4,7 +4,8 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 import numpy as np
-from helpers import sand_wall
+import pytest
+from helpers import ROOT, sand_wall
 
 import limitkit as lk
 

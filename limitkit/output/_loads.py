@@ -15,6 +15,7 @@ from limitkit._types import Point
 from limitkit._units import Units
 from limitkit.model import Body, Model
 from limitkit.output._drawing import CONCRETE, INK, LIVE, Labels, View, arrow, symbol
+from limitkit.output._framing import is_structure
 
 
 class _Spread(NamedTuple):
@@ -45,9 +46,7 @@ def draw_loads(
     entries: list[tuple[Artist, str]] = []
     for index, shape in shapes.items():
         body = model.bodies[index]
-        if any(body.force) and (
-            body.motion or body.spread_loads or _is_the_structure(model, index)
-        ):
+        if any(body.force) and is_structure(model, index):
             text = " ".join(_size(complex(*body.force), units.force).split())
             own = f"{body.name}: {text} (weight, loads and water)"
             entries += [(Patch(facecolor=CONCRETE, edgecolor=INK), own)] * (not body.thin)

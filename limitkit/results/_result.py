@@ -159,7 +159,7 @@ class Result(Drawable, WithTotals):
         free = [(piece.start, piece.end) for piece in model.boundaries if piece.kind == "free"]
         ground = shapely.MultiLineString([*free, model.surface])
         gaps = shapely.distance(ground, shapely.points(np.subtract(points, model.origin)))
-        found = sorted(p for p, gap in zip(points, gaps, strict=True) if gap < 1e-4 * model.length)
+        found = sorted(points[index] for index in np.flatnonzero(gaps < 1e-4 * model.length))
         return tuple(dict.fromkeys(found[:1] + found[-1:]))
 
     @property
