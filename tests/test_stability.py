@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from helpers import ROOT, in_us_units, split_first_layer
+from scipy.optimize import brentq
 
 import limitkit as lk
 from limitkit.design._bearing import Subsoil, bearing_resistance
@@ -292,6 +293,46 @@ def test_ground_that_rises_over_the_heel_alone_is_a_taller_level_wall():
 def test_what_cannot_be_checked_is_refused(problem, changes, message):
     with pytest.raises(lk.LimitkitError, match=message):
         lk.check(problem.with_values(changes))
+
+
+ROCK = {"friction_angle": 40, "cohesion": 500, "base_friction_angle": 40}
+SLENDER = [[0, 0], [0, -6], [-1.7, -6], [-1.7, 0]]
+
+
+@pytest.mark.parametrize(
+    ("mode", "problem", "changes"),
+    [
+        ("sliding", GRAVITY, {"foundation.base_friction_angle": 15, "foundation.embedment": 0}),
+        ("toppling", GRAVITY, {"section.points": SLENDER, "foundation": ROCK}),
+        pytest.param(
+            "bearing",
+            case("short-heel"),
+            {"foundation.base_friction_angle": 30, "section.heel": 1.2},
+            marks=pytest.mark.slow,
+        ),
+        pytest.param("deep slip", over_clay(1.5, 22), {}, marks=pytest.mark.slow),
+    ],
+)
+def test_the_whole_wall_stands_beside_the_factors_with_its_mode(mode, problem, changes):
+    wall = problem.with_values(changes | {"seek": "strength-factor"})
+    stability = lk.check(wall, whole_wall="mechanism")
+    assert stability.whole_wall.mode == mode
+    assert f"fails by {mode}" in str(stability)
+    assert stability.factors == lk.check(problem.with_values(changes)).factors
+
+
+def test_a_whole_walls_bracket_holds_the_factor_at_which_its_base_slides():
+    def spare(factor):
+        angle = math.atan(math.tan(math.pi / 6) / factor)
+        return (
+            360 * math.tan(math.radians(15)) / factor - 324 * math.tan(math.pi / 4 - angle / 2) ** 2
+        )
+
+    changes = {"foundation.base_friction_angle": 15, "foundation.embedment": 0}
+    wall = GRAVITY.with_values(changes | {"seek": "strength-factor"})
+    whole = lk.check(wall, whole_wall=lk.bracket(wall, 0.05)).whole_wall
+    assert whole.low - 1e-4 <= brentq(spare, 0.5, 2) <= whole.high + 1e-4
+    assert whole.mode == "sliding"
 
 
 def test_the_command_prints_the_caution_draws_and_saves(cli):

@@ -254,6 +254,8 @@ def _warnings(site: Surroundings, found: Balance) -> Iterator[str]:
         yield "the resultant passes outside the base: the wall topples"
     elif any(abs(one.eccentricity) > one.width / 6 for one in reactions):
         yield "the resultant is outside the middle third, so part of the base lifts"
+    if not any(site.base_strength):
+        yield "the base has neither friction nor adhesion; on clay, give foundation.base_adhesion"
     soil = site.founding_soil
     front = soil.unit_weight * site.foundation.embedment
     step = site.vertical_stress_behind(site.outline.heel[1]) - front

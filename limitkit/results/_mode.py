@@ -1,6 +1,5 @@
 """The name of the way in which a whole wall fails, read from its mechanism."""
 
-import math
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -25,7 +24,7 @@ Mode: TypeAlias = Literal[
     "ground failure",
 ]
 
-_MOVES = 0.1  # of the wall's speed: soil that is slower is taken as still
+_MOVES = 0.05  # of the wall's speed: soil that is slower is taken as still
 
 
 class _Motion(NamedTuple):
@@ -48,7 +47,7 @@ def failure_mode(answer: "Result | Bracket") -> Mode | None:
     Real mechanisms mix the textbook modes, so this names the one that dominates. A wall on a base
     fails by ``"deep slip"`` if much of the ground behind and below its heel moves with it, by
     ``"bearing"`` if the ground under the base gives way, by ``"toppling"`` if it turns on its toe
-    with the heel lifting, and otherwise by ``"sliding"``. In ``"ground failure"`` the wall stays
+    more than it slides, and otherwise by ``"sliding"``. In ``"ground failure"`` the wall stays
     still.
 
     Args:
@@ -97,15 +96,10 @@ def _of_base(motion: _Motion, corners: Vectors, moves: Mask) -> Mode:
     behind = motion.areas[below & (x > heel)].sum()
     if behind > 0.1 * max(width, 0.5 * height) ** 2:
         return "deep slip"
-    at_toe, at_heel = motion.of_wall(np.array([toe, heel]) + 1j * floor)
-    under = motion.areas[below & (x > toe) & (x < heel)].sum()
-    rise = at_heel.imag - at_toe.imag
-    # The share of the base that is in front of its centre of rotation is pressed into the ground.
-    pressed = -at_toe.imag / rise if rise > 0 else math.inf
-    if rise * height > abs(at_toe.real) * width and pressed < 0.25:
-        return "toppling"
-    sinks = -min(at_toe.imag, at_heel.imag) > 0.1 * abs(at_toe.real)
-    return "bearing" if sinks and under > 0.005 * width**2 else "sliding"
+    if motion.areas[below & (x > toe) & (x < heel)].sum() > 0.02 * width**2:
+        return "bearing"
+    sliding = abs(motion.of_wall(np.array([toe + 1j * floor]))[0].real)
+    return "toppling" if motion.spin * height > sliding else "sliding"
 
 
 def _has_hinge(answer: "Result | Bracket", speed: float) -> bool:
