@@ -70,6 +70,7 @@ def test_no_mechanism_passes_a_true_value(problem, reference):
     assert result.mechanism.work.residual < 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_more_blocks_never_give_a_worse_bound(seed):
     problem = random_site(seed)
@@ -112,6 +113,7 @@ def test_a_base_that_bends_at_a_layer_is_nearly_rankine():
     assert 0.995 * 92.42 < lk.solve("two-sands", "wedge").value <= 92.42
 
 
+@pytest.mark.slow
 def test_farzanehs_factors_rebuild_the_thrust():
     problem = lk.load_problem("strip-footing-behind-wall").with_values({"layer.cohesion": 5})
     result = lk.solve(problem, "multiblock")
@@ -231,6 +233,7 @@ def test_shaking_that_slides_deep_clay_does_not_swell_the_thrust():
     assert "below a depth of 12.5" in result.warnings[-1]  # c / (kh·γ)
 
 
+@pytest.mark.slow
 def test_layers_do_not_hide_the_second_block():
     layers = [
         {"unit_weight": 19, "friction_angle": 37, "thickness": 4, "wall_friction_angle": 21},
@@ -364,7 +367,7 @@ class ReleasedSpiral(lk.BlockMechanism):
 
 
 def test_a_mechanism_in_the_released_style_still_runs():
-    problem = sand_wall(30, 20, wall__movement="rotation-top")
-    result, exact = lk.solve(problem, ReleasedSpiral()), lk.solve(problem, "log-spiral")
+    problem = sand_wall(30, 20)
+    result = lk.solve(problem, ReleasedSpiral())
     assert result.details["corners"] == 42
-    assert 0.94 * exact.value < result.value < exact.value
+    assert result.coefficient == pytest.approx(force_polygon_coefficient(problem), rel=1e-4)

@@ -118,7 +118,7 @@ def test_a_pivot_is_honoured():
         ([TOP, lk.Spiral(HEEL, (6, 0), 0)], "sweep of 0° to 180°"),
         ([TOP, lk.Spiral(HEEL, (6, 0), math.nan)], "not a finite number"),
         ([TOP, lk.Spiral(HEEL, (6, 0), "wide")], "must be numbers"),
-        ([TOP, lk.Spiral(HEEL, (6, 0), 170)], "spiral leaves the soil"),
+        ([TOP, lk.Spiral(HEEL, (1, 0), -90)], "spiral leaves the soil"),
         ([TOP, lk.Spiral(HEEL, (20, 0), 20, friction_angle=10)], "flow rule"),
         (lk.Block([TOP, lk.Spiral(HEEL, (6, 0), 20)], pivot=TOP), "no other pivot"),
         (lk.Fan(TOP, HEEL, 90, 10), "flow rule"),
@@ -165,6 +165,7 @@ def test_the_other_textbook_mechanisms_lie_between_the_plane_and_the_truth():
     assert 281.3 < checked(lk.solve(rotating, textbook.TwoShearingWedges)) * 0.3 < 282.8
 
 
+@pytest.mark.slow
 def test_the_spirals_strength_factor_undoes_its_load_factor():
     """In clay, dividing the cohesion is the same as multiplying the weight."""
     clay = {"cohesion": 40}
@@ -173,6 +174,7 @@ def test_the_spirals_strength_factor_undoes_its_load_factor():
     assert checked(lk.solve(weighed, "rotating-spiral")) == pytest.approx(factor, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_the_spiral_is_the_same_mirrored_shifted_and_split():
     bank = shapely.Polygon([(20, 20), (70, 20), (70, 35), (50, 35), (30, 25), (20, 25)])
     fill = Soil(unit_weight=20, friction_angle=19.6, cohesion=3)
