@@ -30,6 +30,7 @@ LEAST_M_ALPHA = 0.2
 # it. Such roots of the equations exist on kinked surfaces, far below the true factor.
 LEAST_LEAN = -0.005
 _STEP = 1e-7
+_NUDGES = _STEP * np.eye(3)[:, 1:, None]
 _ITERATIONS = 12
 
 
@@ -76,6 +77,8 @@ def axis(slices: Slices) -> Vectors:
     It is kept above the whole surface, as the centre of an arc with no overhang is. From any lower,
     the horizontal force that moments alone leave over would go unnoticed.
     """
+    if slices.centre is not None:
+        return slices.centre
     base, tangent = slices.base, slices.tangent
     length, chord = np.abs(np.diff(base, axis=0)), base[-1] - base[0]
     far = (base[0] + base[-1]) / 2 + 1e3j * chord
@@ -90,33 +93,38 @@ def axis(slices: Slices) -> Vectors:
 
 
 class _System:
-    """The two residuals as functions of the two unknowns: 1/F or the acceleration, and λ."""
+    """The residuals as functions of the two unknowns: 1/F or the acceleration, and λ.
 
-    def __init__(self, slices: Slices, law: Array, per_scale: Array, centre: Vectors) -> None:
-        arm = (slices.base[:-1] + slices.base[1:]) / 2 - centre
-        self.shaken = len(slices.force) > 1
-        self.varies = bool(np.ptp(law[0], axis=0).any() or np.ptp(per_scale[0], axis=0).any())
-        self.offset = bool(law[1].any() or per_scale[1].any())
+    The unknowns may have leading axes, to try several values at once.
+    """
+
+    def __init__(self, slices: Slices, closure: Closure, balance: Balance) -> None:
+        base, self.shaken = slices.base, len(slices.force) > 1
+        self.law = side_law(slices, closure, 0.0)
+        self.per_scale = side_law(slices, closure, float(balance == "both")) - self.law
+        law = np.concatenate([self.law, self.per_scale])
+        self._offset = bool(law[1::2].any())
+        self._varies = self._offset or bool((law != law[:, :1]).any())
+        arm = (base[:-1] + base[1:]) / 2 - (axis(slices) if balance == "moment" else base[-1])
         self.columns = {
-            "cos": slices.tangent.real,
-            "sin": slices.tangent.imag,
-            "x": arm.real,
-            "y": arm.imag,
-            "px": slices.force.real,
-            "py": slices.force.imag,
+            "cos": slices.tangent.real.copy(),
+            "sin": slices.tangent.imag.copy(),
+            "x": arm.real.copy(),
+            "y": arm.imag.copy(),
+            "px": slices.force.real.copy(),
+            "py": slices.force.imag.copy(),
             "moment": slices.moment.sum(axis=1),
             "friction": slices.friction,
             "adhesion": slices.adhesion,
-            "law": law if self.varies or self.offset else law[:, :1],
-            "per_scale": per_scale if self.varies or self.offset else per_scale[:, :1],
+            "law": law if self._varies else law[:, :1],
         }
 
     def keep(self, chosen: Mask) -> None:
         """Go on with these candidates alone."""
-        self.columns = {name: values[..., chosen] for name, values in self.columns.items()}
+        self.columns = {name: values.compress(chosen, -1) for name, values in self.columns.items()}
 
-    def sides(self, unknown: Array, scale: Array) -> tuple[Array, Array, Array]:
-        """E and X on every side, and the moment left over. Both arguments may have leading axes."""
+    def increments(self, unknown: Array, scale: Array) -> tuple[Array, Array, Array]:
+        """The growth of E and of X across every slice, and the moment left over."""
         c, level = self.columns, unknown[..., None, :]
         a, b, mobilised = self._factors(level)
         px, py, moment = c["px"][0], c["py"][0], c["moment"][0]
@@ -124,20 +132,18 @@ class _System:
             px, py = px + level * c["px"][1], py + level * c["py"][1]
             moment = moment + unknown * c["moment"][1]
         source = a * px + b * py + c["adhesion"][0] + mobilised * c["adhesion"][1]
-        k, g = c["law"][0] + scale[..., None, :] * c["per_scale"][0], 0.0
-        if self.offset:
-            g = c["law"][1] + scale[..., None, :] * c["per_scale"][1]
-            source = source - b * np.diff(g, axis=-2)
-        normal = np.zeros((*source.shape[:-2], source.shape[-2] + 1, source.shape[-1]))
-        if self.varies:
+        k = c["law"][0] + scale[..., None, :] * c["law"][2]
+        if self._varies:
+            g = np.diff(c["law"][1] + scale[..., None, :] * c["law"][3], axis=-2)
             ahead = a + b * k[..., 1:, :]
             growth = np.cumprod((a + b * k[..., :-1, :]) / ahead, axis=-2)
-            normal[..., 1:, :] = growth * np.cumsum(source / (ahead * growth), axis=-2)
+            sides = np.zeros(k.shape)
+            sides[..., 1:, :] = growth * np.cumsum((source - b * g) / (ahead * growth), axis=-2)
+            normal, shear = np.diff(sides, axis=-2), np.diff(k * sides, axis=-2) + g
         else:
-            np.cumsum(source / (a + b * k[..., :1, :]), axis=-2, out=normal[..., 1:, :])
-        shear = k * normal + g
-        turning = c["x"] * np.diff(shear, axis=-2) - c["y"] * np.diff(normal, axis=-2)
-        return normal, shear, moment + turning.sum(axis=-2)
+            normal = source / (a + b * k)
+            shear = k * normal
+        return normal, shear, moment + (c["x"] * shear - c["y"] * normal).sum(axis=-2)
 
     def _factors(self, level: Array) -> tuple[Array, Array, Any]:
         c, mobilised = self.columns, 1.0 if self.shaken else level
@@ -152,48 +158,56 @@ class _System:
         """
         c = self.columns
         a, b, _ = self._factors(unknown)
-        k = np.broadcast_to(c["law"][0] + scale * c["per_scale"][0], (len(a) + 1, len(scale)))
-        least = np.full(len(scale), np.inf)
-        for side in (k[:-1], k[1:]):
-            m_alpha = (a + b * side) / np.hypot(1, side)
-            counts = (c["sin"] < side * c["cos"]) | (m_alpha <= 0)
-            least = np.minimum(least, np.where(counts, m_alpha, np.inf).min(axis=0))
-        return least, (scale * c["per_scale"][0]).mean(axis=0)
+        lean = scale * c["law"][2]
+        k = c["law"][0] + lean
+        sides = np.array([k[:-1], k[1:]]) if self._varies else k[None]
+        m_alpha = (a + b * sides) / np.sqrt(1 + sides**2)
+        counts = (c["sin"] < sides * c["cos"]) | (m_alpha <= 0)
+        return np.where(counts, m_alpha, np.inf).min(axis=(0, 1)), lean.sum(axis=0) / len(lean)
 
 
-def equilibrium(slices: Slices, closure: Closure, balance: Balance, strict: bool = True) -> Equilibrium:
-    """Solve every candidate. Unless ``strict``, doubtful solutions are kept, to be warned of."""
-    law = side_law(slices, closure, 0.0)
-    per_scale = side_law(slices, closure, 1.0) - law if balance == "both" else 0 * law
-    centre = axis(slices) if balance == "moment" else (slices.base[0] + slices.base[-1]) / 2
-    system = _System(slices, law, per_scale, centre)
-    everything, unknowns = system.columns, _first_guess(slices, law, per_scale)
-    active, solved = np.arange(len(centre)), np.zeros(len(centre), dtype=bool)
-    going, nudges = slices.valid, _STEP * np.eye(3)[: 3 if balance == "both" else 2, 1:, None]
+def _solved(system: _System, slices: Slices, balance: Balance, tolerance: float) -> Array:
+    """The two unknowns of each candidate, by a damped Newton's method; NaN where it fails."""
+    everything, unknowns = system.columns, _first_guess(slices, system.law, system.per_scale)
+    active, solved = np.arange(len(slices.valid)), np.zeros(len(slices.valid), dtype=bool)
+    going, nudges = slices.valid, _NUDGES[: 3 if balance == "both" else 2]
     for _ in range(_ITERATIONS):
-        if not going.all():
-            active = active[going]
+        if going.sum() < len(going) / 2:
             system.keep(going)
-        if not len(active):
-            break
+            active, going = active[going], going[going]
         now = unknowns[:, active]
-        normal, _, moment = system.sides(now[0] + nudges[:, 0], now[1] + nudges[:, 1])
-        step = _newton_step(normal[:, -1], moment, balance)
-        limit = np.array([np.abs(now[0]) / 2 + 0.3 * system.shaken, 0.3 + np.abs(now[1]) / 2])
-        size = (np.abs(step) / limit).max(axis=0)
-        unknowns[:, active] = now + step / np.maximum(size, 1)
-        solved[active[size < 1e-5]] = True
-        going = size >= 1e-5
+        normal, _, moment = system.increments(now[0] + nudges[:, 0], now[1] + nudges[:, 1])
+        step = _newton_step(normal.sum(axis=1), moment, balance)
+        size = (np.abs(step) / (np.abs(now) / 2 + [[0.3 * system.shaken], [0.3]])).max(axis=0)
+        unknowns[:, active] = np.where(going, now + step / np.maximum(size, 1), now)
+        solved[active[going & (size < tolerance)]] = True
+        going = going & (size >= tolerance)
+        if not going.any():
+            break
     system.columns = everything
-    unknown, scale = unknowns
-    normal, shear, _ = system.sides(unknown, scale)
+    return np.where(solved, unknowns, np.nan)
+
+
+def admissible_values(slices: Slices, closure: Closure, balance: Balance) -> Array:
+    """Quickly, each candidate's strength factor or acceleration; NaN if it has no sound one."""
+    system = _System(slices, closure, balance)
+    unknown, scale = _solved(system, slices, balance, 3e-3)
     m_alpha, lean = system.conditioning(unknown, scale)
-    solved &= (m_alpha > LEAST_M_ALPHA * strict) & ((lean > LEAST_LEAN) | (not strict))
+    sound = (m_alpha > LEAST_M_ALPHA) & (lean > LEAST_LEAN)
+    return np.where(sound, unknown if system.shaken else 1 / unknown, np.nan)
+
+
+def equilibrium(slices: Slices, closure: Closure, balance: Balance) -> Equilibrium:
+    """All the forces. A doubtful solution is kept, to be warned of."""
+    system = _System(slices, closure, balance)
+    unknown, scale = _solved(system, slices, balance, 1e-6)
+    normal, shear, _ = system.increments(unknown, scale)
+    m_alpha, lean = system.conditioning(unknown, scale)
     factors = np.array([np.ones_like(unknown), unknown])[: len(slices.force), None]
     return Equilibrium(
-        np.where(solved, unknown if system.shaken else 1 / unknown, np.nan),
+        np.where(m_alpha > 0, unknown if system.shaken else 1 / unknown, np.nan),
         scale,
-        normal + 1j * shear,
+        np.cumsum(np.concatenate([0 * normal[:1], normal + 1j * shear]), axis=0),
         (slices.force * factors).sum(axis=0),
         (slices.moment * factors).sum(axis=0),
         m_alpha,
@@ -210,6 +224,8 @@ def _first_guess(slices: Slices, law: Array, per_scale: Array) -> Array:
         unknown = np.clip((strength.sum(axis=0) - drive[0]) / drive[1], -0.5, 1)
     else:
         unknown = 0.9 * np.maximum(drive[0] - strength[0], 0.1 * drive[0]) / strength[1]
+    if not per_scale.any():
+        return np.array([unknown, 0 * unknown])
     slope = 0.7 * drive[0] / np.abs(slices.force[0]).sum(axis=0) - law[0].mean(axis=0)
     gain = per_scale[0].mean(axis=0)
     return np.array([unknown, np.where(gain == 0, 0.0, slope / np.where(gain == 0, 1, gain))])

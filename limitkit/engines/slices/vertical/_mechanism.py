@@ -265,7 +265,7 @@ class VerticalSliceMechanism(Method[GeneralProblem]):
 
     def _value(self, trials: Trials, surface: Surfaces) -> float:
         slices = finely_sliced(trials.section, surface, trials.water_weight)
-        return float(equilibrium(slices, trials.closure, self.balance, strict=False).value[0])
+        return float(equilibrium(slices, trials.closure, self.balance).value[0])
 
     def _least(self, trials: Trials, rivals: list[Found]) -> Found | None:
         values = [self._value(trials, found.surface(self.options.slices)) for found in rivals]
@@ -289,7 +289,7 @@ class VerticalSliceMechanism(Method[GeneralProblem]):
     ) -> Result:
         section = trials.section
         slices = finely_sliced(section, surface, trials.water_weight)
-        state = equilibrium(slices, trials.closure, self.balance, strict=False)
+        state = equilibrium(slices, trials.closure, self.balance)
         if np.isnan(state.value[0]):
             raise NothingAdmissibleError(f"{self.name} does not apply: {_why_unsolved(slices)}")
         self._require_linear(slices, trials)

@@ -6,7 +6,12 @@ import shapely
 from limitkit._errors import SolverError
 from limitkit._types import Array, Mask, Point, Vectors
 from limitkit.engines.slices._backfill import cross
-from limitkit.engines.slices.vertical._equilibrium import LEAST_LEAN, LEAST_M_ALPHA, Balance, Equilibrium
+from limitkit.engines.slices.vertical._equilibrium import (
+    LEAST_LEAN,
+    LEAST_M_ALPHA,
+    Balance,
+    Equilibrium,
+)
 from limitkit.engines.slices.vertical._section import Section
 from limitkit.engines.slices.vertical._slicing import Bases, Slices, sliced
 from limitkit.engines.slices.vertical._surfaces import Surfaces
@@ -18,10 +23,10 @@ _NOTICEABLE = 0.05  # of the greatest force of its kind, for an inadmissible for
 def finely_sliced(section: Section, surface: Surfaces, water_weight: float) -> Slices:
     """One surface, cut wherever the ground, a layer or a load changes, and where it changes soil."""
     ground, (left, right) = section.ground, surface.sides[[0, -1], 0]
-    marks = np.concatenate([section.edges, ground.corners.real, section.breaks])
+    marks = np.append(section.breaks, ground.corners.real)
     x = np.unique(np.append(surface.sides, marks[(left < marks) & (marks < right)]))[:, None]
-    y = surface.level(x)
-    bases, floor = Bases(section, x, y), section.floor(surface.floor, x) - y
+    y, chosen = surface.level(x), 0 if surface.floor is None else surface.floor
+    bases, floor = Bases(section, x, y), section.floor(chosen, x) - y
     near, far = (
         np.vstack([bases.left[..., 0], floor[:-1].T]),
         np.vstack([bases.right[..., 0], floor[1:].T]),
@@ -31,7 +36,7 @@ def finely_sliced(section: Section, surface: Surfaces, water_weight: float) -> S
     hair = 1e-7 * section.model.length
     x = np.sort(x[(x > left + hair) & (x < right - hair)])
     sides = np.concatenate([[left], x[np.diff(x, prepend=left) > hair], [right]])[:, None]
-    return sliced(section, surface._replace(sides=sides), np.empty(0), water_weight)
+    return sliced(section, surface._replace(sides=sides, floor=np.atleast_1d(chosen)), water_weight, recut=False)
 
 
 class Report:

@@ -13,11 +13,17 @@ from typing import NamedTuple
 import numpy as np
 
 from limitkit._types import Array, Indices
-from limitkit.engines.slices.vertical._equilibrium import Balance, Closure, equilibrium
+from limitkit.engines.slices.vertical._equilibrium import Balance, Closure, admissible_values
 from limitkit.engines.slices.vertical._evolution import Minima, evolve
 from limitkit.engines.slices.vertical._section import Section
 from limitkit.engines.slices.vertical._slicing import Slices, sliced
-from limitkit.engines.slices.vertical._surfaces import SEGMENTS, STEEPEST_TOE, Surfaces, circles, polylines
+from limitkit.engines.slices.vertical._surfaces import (
+    SEGMENTS,
+    STEEPEST_TOE,
+    Surfaces,
+    circles,
+    polylines,
+)
 
 _SLICES = 20  # of a circle during the search
 _BATCH = 256  # candidates at once, which keeps the arrays in the cache
@@ -45,7 +51,7 @@ class Trials:
 
     def slices(self, surfaces: Surfaces) -> Slices:
         """The slices of surfaces, of which only those that are deep enough are valid."""
-        slices = sliced(self.section, surfaces, self.section.breaks, self.water_weight)
+        slices = sliced(self.section, surfaces, self.water_weight)
         slices.valid[slices.heights.max(axis=0) < self.least_depth] = False
         self.evaluations += len(slices.valid)
         return slices
@@ -60,7 +66,7 @@ class Trials:
         return score if self.section.model.seek == "acceleration" else float(np.exp(score))
 
     def __call__(self, surfaces: Surfaces) -> Array:
-        return self.score(equilibrium(self.slices(surfaces), self.closure, self.balance).value)
+        return self.score(admissible_values(self.slices(surfaces), self.closure, self.balance))
 
 
 class Found(NamedTuple):
@@ -185,12 +191,12 @@ class Search:
             slices = trials.slices(
                 circles(section, shape[:, part], floor[part], _SLICES, composite)
             )
-            scores.append(trials.score(equilibrium(slices, trials.closure, trials.balance).value))
+            scores.append(trials.score(admissible_values(slices, trials.closure, trials.balance)))
             ways.append(slices.way)
             if trials.balance == "both" and not composite:
                 slices.valid[np.isfinite(scores[-1])] = False
-                plain = equilibrium(slices, lambda element: element.side_shear, "moment")
-                self.passed_over = min(self.passed_over, trials.score(plain.value).min())
+                plain = admissible_values(slices, lambda element: element.side_shear, "moment")
+                self.passed_over = min(self.passed_over, trials.score(plain).min())
         seeds = _Seeds(shape, floor, np.concatenate(ways), np.concatenate(scores))
         return self._distinct(seeds, 4 + min(floors - 1, 4))
 
@@ -234,7 +240,9 @@ class Search:
 
         def objective(shape: Array, owner: Indices) -> Array:
             shape = self._cracked(shape, seeds.way[owner])
-            lines = polylines(self._section, shape, shares[:, owner], seeds.floor[owner], seeds.way[owner], split)
+            lines = polylines(
+                self._section, shape, shares[:, owner], seeds.floor[owner], seeds.way[owner], split
+            )
             return self._trials(lines)
 
         # The first steps are smooth: sine waves along the surface, the shorter ones smaller.

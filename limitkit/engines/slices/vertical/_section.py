@@ -12,7 +12,7 @@ from limitkit.engines.slices.vertical._ground import Ground, free_pieces
 from limitkit.model import Model, Stratum
 
 _CLEARANCE = 1e-6  # of a surface that follows a layer's base, in sizes of the structure
-_SEARCH_BREAKS = 12
+_SEARCH_BREAKS = 10
 
 
 def why_not_vertical(model: Model) -> str | None:
@@ -57,7 +57,9 @@ class Section:
             ends in ``_x`` or ``_y`` is a gradient.
         floors: The bases that a surface may follow, as the y at the left of each strip and the
             gradient: first the model's, and then that of each body of one soil.
-        breaks: The x at which a search cuts its slices, because the ground or a load changes.
+        outcrops: The places at which a floor meets the ground.
+        landmarks: Those, and the places of the ground's main bends and of the loads' edges.
+        breaks: The x at which anything changes, those that matter most first.
     """
 
     def __init__(self, model: Model) -> None:
@@ -78,20 +80,37 @@ class Section:
             if values.any():
                 self.changes[name] = -np.diff(values, axis=0, append=0)
         self.floors = self._floors(base)
+        self._floor_line = self._joined_floors()
+        self.outcrops = self._outcrops()
+        marks = self.ground.bends(0.05 * model.length), self.outcrops, self.ground.load_edges
+        self.landmarks: Array = np.unique(np.concatenate(marks))
         self.breaks = self._breaks()
 
     def strip(self, x: Array) -> Indices:
         """The strips that hold these x."""
         return np.searchsorted(self.edges[1:-1], x)
 
-    def floor(self, index: Indices, x: Array) -> Array:
+    def floor(self, index: Indices | int, x: Array) -> Array:
         """The level of a floor, chosen for each candidate, at these x; at a step, the higher."""
-        hair = 1e-9 * self.model.length
-        levels = []
-        for strip in (self.strip(x - hair), self.strip(x + hair)):
-            start, gradient = self.floors[:, index, strip]
-            levels.append(start + gradient * (x - self.edges[strip]))
-        return np.maximum(levels[0], levels[1])
+        width = self.edges[-1] - self.edges[0]
+        return np.interp(x + 2 * width * index, *self._floor_line)
+
+    def breaks_between(self, left: Array, right: Array) -> Array:
+        """For each pair of ends, the `breaks` between them that matter most; padded with one end."""
+        between = (left < self.breaks[:, None]) & (self.breaks[:, None] < right)
+        first = np.argsort(~between, axis=0, kind="stable")
+        most = min(between.sum(axis=0).max(), _SEARCH_BREAKS)
+        return np.clip(self.breaks[first[:most]], left, right)
+
+    def _joined_floors(self) -> tuple[Array, Array]:
+        """All the floors as one line, side by side. A step takes a hair of the lower side."""
+        hair, width = 1e-9 * self.model.length, self.edges[-1] - self.edges[0]
+        starts, gradients = self.floors
+        ends = starts + gradients * np.diff(self.edges)
+        before, after = np.hstack([starts[:, :1], ends]), np.hstack([starts, ends[:, -1:]])
+        levels = np.stack([before, np.maximum(before, after), after], axis=-1)
+        x = np.add.outer(2 * width * np.arange(len(starts)), self.edges)
+        return np.add.outer(x, np.array([-0.4, 0, 0.4]) * hair).ravel(), levels.ravel()
 
     def _crossings(self, shape: shapely.Geometry, tops: bool) -> list[tuple[int, float, float]]:
         """A shape's upper or lower edges in each strip: the strip, the y at its left, the gradient."""
@@ -150,15 +169,27 @@ class Section:
         table[0] += _CLEARANCE * self.model.length
         return table
 
+    def _outcrops(self) -> Array:
+        """The places at which a floor meets the ground."""
+        corners, each = self.ground.corners[:, None], np.arange(self.floors.shape[1])
+        gaps = np.abs(self.floor(each, corners.real) - corners.imag)
+        return self.ground.places[(gaps < 10 * _CLEARANCE * self.model.length).any(axis=1)]
+
     def _breaks(self) -> Array:
-        ground = self.ground
-        loads = ground.point(ground.load_edges[:_SEARCH_BREAKS]).real
-        if len(self.edges) <= _SEARCH_BREAKS + 2:
-            return np.unique(np.append(self.edges[1:-1], loads))
-        tolerance = 1e-3 * self.model.length
-        while len(bends := ground.bends(tolerance)[1:-1]) > _SEARCH_BREAKS:
-            tolerance *= 1.5
-        return np.unique(np.append(ground.point(bends).real, loads))
+        ground, size = self.ground, self.model.length
+        bends = [ground.bends(share * size) for share in (0.01, 0.003, 0.001)]
+        floors = [
+            shapely.get_coordinates(shapely.LineString(points).simplify(0.003 * size))[:, 0]
+            for points in np.stack(
+                np.broadcast_arrays(
+                    self.edges, self.floor(np.arange(self.floors.shape[1])[:, None], self.edges)
+                ),
+                axis=-1,
+            )
+        ]
+        on_ground = [ground.point(places).real for places in (self.landmarks, *bends)]
+        ranked = np.concatenate([on_ground[0], *floors, *on_ground[1:], self.edges])
+        return ranked[np.sort(np.unique(ranked, return_index=True)[1])]
 
 
 def _properties(stratum: Stratum) -> dict[str, complex | float]:

@@ -29,6 +29,7 @@ class Slices:
             alone, and the part that it divides.
         adhesion: Likewise the base's strength under no normal force.
         valid: Which candidates are slip surfaces that some force drives.
+        centre: That of each surface, if they are circles.
     """
 
     way: Array
@@ -40,18 +41,19 @@ class Slices:
     friction: Array
     adhesion: Array
     valid: Mask
+    centre: Vectors | None
 
 
 class Bases:
     """The soil on and above the straight bases between points, which run from left to right."""
 
     def __init__(self, section: Section, x: Array, y: Array) -> None:
-        self._section, self.width = section, np.diff(x, axis=0)
+        self._section, self.width = section, x[1:] - x[:-1]
         self.middle: Vectors = (x[:-1] + x[1:]) / 2 + 0.5j * (y[:-1] + y[1:])
         self._strip = strip = section.strip(self.middle.real)
-        gradients = section.gradients[:, strip]
-        self.left = section.tops[:, strip] + gradients * (x[:-1] - section.edges[strip]) - y[:-1]
-        self.right = self.left + gradients * self.width - np.diff(y, axis=0)
+        gradients = section.gradients.take(strip, 1)
+        self.left = section.tops.take(strip, 1) + gradients * (x[:-1] - section.edges[strip]) - y[:-1]
+        self.right = self.left + gradients * self.width - (y[1:] - y[:-1])
         below = np.maximum(self.left, 0) + np.maximum(self.right, 0)
         self._shares = below / (np.abs(self.left) + np.abs(self.right) + 1e-300)
         self._depths = below / 2
@@ -59,41 +61,49 @@ class Bases:
     def body_force(self, name: str) -> tuple[Vectors, Array]:
         """The force on the soil above each base, and its moment about the base's middle."""
         if name not in self._section.changes:
-            return np.zeros_like(self.middle), np.zeros_like(self.width)
-        parts = self._section.changes[name][:, self._strip] * (self._shares * self._depths)
+            return np.zeros_like(self.middle), np.zeros(self.width.shape)
+        parts = self._section.changes[name].take(self._strip, 1) * (self._shares * self._depths)
         moment = -(parts.real * self._depths).sum(axis=0) / 2
         return parts.sum(axis=0) * self.width, moment * self.width
 
     def mean(self, name: str) -> Array:
         """The mean of a property along each base."""
-        total = np.zeros_like(self.width)
+        total = np.zeros(self.width.shape)
         for ending, factor in (("", 1.0), ("_x", self.middle.real), ("_y", self.middle.imag)):
             if (changes := self._section.changes.get(name + ending)) is not None:
-                total += (changes[:, self._strip] * self._shares).sum(axis=0) * factor
+                total += (changes.take(self._strip, 1) * self._shares).sum(axis=0) * factor
         return total
 
 
-def sliced(section: Section, surfaces: Surfaces, breaks: Array, water_weight: float) -> Slices:
-    """The slices, also cut at ``breaks``. A crack is full of water if it has a weight."""
+def sliced(section: Section, surfaces: Surfaces, water_weight: float, recut: bool = True) -> Slices:
+    """The slices of the surfaces. A crack holds water of the given weight.
+
+    With ``recut`` they are also cut at the section's main breaks, and where they meet their floor.
+    """
     ground, (left, right) = section.ground, surfaces.sides[[0, -1]]
-    breaks = breaks[(breaks > np.fmin.reduce(left)) & (breaks < np.fmax.reduce(right))]
-    x = np.sort(np.vstack([surfaces.sides, np.clip(breaks[:, None], left, right)]), axis=0)
+    x = surfaces.sides
+    if recut:
+        x = np.sort(np.concatenate([x, section.breaks_between(left, right)]), axis=0)
+    if recut and surfaces.floor is not None:
+        x = _with_joints(x, section.floor(surfaces.floor, x) - surfaces.level(x))
     y = surfaces.level(x)
+    if surfaces.floor is not None:
+        y = np.where((left < x) & (x < right), np.maximum(y, section.floor(surfaces.floor, x)), y)
     at_left, at_right, slack = x <= left, x >= right, 1e-5 * section.model.length
-    y = np.where(at_left | at_right, y, np.maximum(y, section.floor(surfaces.floor, x)))
-    places = np.where(at_left, surfaces.places[0], ground.place(x))
-    places = np.clip(np.where(at_right, surfaces.places[1], places), *surfaces.places)
-    heights = np.where(at_left | at_right, ground.point(places).imag, ground.level(x)) - y
+    tops = ground.point(surfaces.places).imag
+    heights = np.where(at_left, tops[0], np.where(at_right, tops[1], ground.level(x))) - y
     bases, base = Bases(section, x, y), x + 1j * y
 
     cases = ["force", "live"] if section.model.seek == "acceleration" else ["force"]
     force, moment = map(np.array, zip(*map(bases.body_force, cases), strict=True))
     if ground.loaded:
+        places = np.clip(ground.place(x), *surfaces.places)
+        places = np.where(at_left, surfaces.places[0], np.where(at_right, surfaces.places[1], places))
         load, turning = (np.diff(part, axis=1) for part in ground.loads_up_to(places))
         force, moment = force + load, moment + turning - cross(bases.middle, load)
     if water_weight:
         _add_crack_water(bases, base, heights, water_weight, force[0], moment[0])
-    steps = np.diff(base, axis=0)
+    steps = base[1:] - base[:-1]
     length = np.abs(steps)
     tangent = np.where(bases.width > 0, steps, 1.0)
     tangent /= np.abs(tangent)
@@ -104,8 +114,8 @@ def sliced(section: Section, surfaces: Surfaces, breaks: Array, water_weight: fl
     way = np.where(drive < 0, -1.0, 1.0)
     valid = surfaces.valid & (np.abs(drive) > 1e-7 * np.abs(force[-1]).sum(axis=0))
     valid &= (heights > -slack).all(axis=0) & (np.where(way > 0, heights[0], heights[-1]) < slack)
-    lowest = section.floor(np.zeros_like(surfaces.floor), x[[0, -1]])
-    valid &= (y[[0, -1]] > lowest - slack).all(axis=0)
+    if surfaces.floor is not None:
+        valid &= (y > section.floor(0, x) - slack).all(axis=0)
 
     def facing_left(values: Any, mirror: Any = lambda same: same) -> Any:
         return values if way.min() > 0 else np.where(way > 0, values, mirror(values[..., ::-1, :]))
@@ -120,7 +130,20 @@ def sliced(section: Section, surfaces: Surfaces, breaks: Array, water_weight: fl
         facing_left(friction),
         facing_left(adhesion),
         valid,
+        None if surfaces.centre is None else way * surfaces.centre.real + 1j * surfaces.centre.imag,
     )
+
+
+def _with_joints(x: Array, sunk: Array) -> Array:
+    """The sides, with two more: where each surface first sinks below its floor, and last."""
+    under, each = (sunk > 0) & (x > x[0]) & (x < x[-1]), np.arange(x.shape[1])
+    if not under.any():
+        return x
+    inner = np.array([under.argmax(axis=0), len(x) - 1 - under[::-1].argmax(axis=0)])
+    outer = np.clip(inner + np.array([[-1], [1]]), 0, len(x) - 1)
+    share = sunk[inner, each] / (sunk[inner, each] - np.minimum(sunk[outer, each], 0))
+    joints = x[inner, each] + (x[outer, each] - x[inner, each]) * share
+    return np.sort(np.concatenate([x, np.where(under.any(axis=0), joints, x[0])]), axis=0)
 
 
 def _add_crack_water(

@@ -10,6 +10,7 @@ from limitkit._types import Array, Indices, Mask, Vectors
 from limitkit.engines.slices.vertical._section import Section
 
 _FLATTEST_ARC = 0.01  # as a share of the deepest arc between the same ends
+_PROBES = np.linspace(0, 1, 34)[1:-1, None]
 SEGMENTS = 10  # of a polyline, or a multiple of it
 STEEPEST_TOE = np.radians(45)
 _SHARPEST_RIDGE, _SHARPEST_VALLEY = np.radians([10, 25])  # from one such segment to the next
@@ -24,13 +25,15 @@ class Surfaces(NamedTuple):
         level: Their y at any x between their ends.
         floor: The floor of the section that each follows where it would pass below it.
         valid: Which of them are surfaces at all.
+        centre: That of each, if they are whole arcs of circles.
     """
 
     places: Array
     sides: Array
     level: Callable[[Array], Array]
-    floor: Indices
+    floor: Indices | None
     valid: Mask
+    centre: Vectors | None = None
 
 
 def _ends(section: Section, left: Array, right: Array, crack: Array) -> tuple[Array, Vectors, Mask]:
@@ -57,21 +60,23 @@ def circles(
         valid &= half_angle > 0
     centre = (first + last) / 2 + 0.5j * chord / np.tan(half_angle)
     radius = np.abs(first - centre)
-    turned = np.angle(chord) + half_angle * np.linspace(-1, 1, count + 1)[:, None]
+    turned = np.angle(chord) + half_angle * (np.arange(count + 1)[:, None] * (2 / count) - 1)
     sides = centre.real + radius * np.sin(turned)
     sides[0], sides[-1] = first.real, last.real
 
     def level(x: Array) -> Array:
         return centre.imag - np.sqrt(np.maximum(radius**2 - (x - centre.real) ** 2, 0))
 
-    return Surfaces(places, sides, level, floor, valid)
+    if composite:
+        return Surfaces(places, sides, level, floor, valid)
+    return Surfaces(places, sides, level, None, valid, centre)
 
 
 def _touching_angle(section: Section, first: Vectors, last: Vectors, floor: Indices) -> Array:
     """Half the angle of the deepest arc between two points that clears its floor."""
-    x = first.real + (last - first).real * np.linspace(0, 1, 34)[1:-1, None]
+    x = first.real + (last - first).real * _PROBES
     points = x + 1j * section.floor(floor, x)
-    angles: Array = np.angle((last - points) / (points - first))
+    angles: Array = np.angle((last - points) * (points - first).conj())
     return angles.min(axis=0)
 
 
