@@ -31,6 +31,8 @@ def evolve(
     size: int,
     generations: int,
     tolerance: float,
+    kinks: Array,
+    groups: Indices,
 ) -> Minima:
     """Minimise from each of ``starts``, dropping the searches that can no longer win.
 
@@ -42,27 +44,30 @@ def evolve(
         random: The source of the steps.
         size: The number of candidates of each search in each generation.
         generations: The most generations.
-        tolerance: A search has settled when its better half differs by less than this.
+        tolerance: A search has settled when its best candidates differ by less than this.
+        kinks: Values of the first two variables at which a minimum is likely to lie exactly.
+        groups: Searches of one group have the same objective, so two that meet become one.
     """
     total, n = starts.shape
-    weights = np.log(size / 2 + 0.5) - np.log(np.arange(1, size // 2 + 1))
+    elite = size // P["div"] if n <= 4 else size // P["div2"]
+    weights = np.log(elite + 0.5) - np.log(np.arange(1, elite + 1))
     weights /= weights.sum()
     mass = 1 / (weights**2).sum()
     path_rate = (mass + 2) / (n + mass + 5)
     damping = 1 + path_rate + 2 * max(0, np.sqrt((mass - 1) / (n + 1)) - 1)
-    learning = min(0.7, 4 * (mass - 1 + 1 / mass) / ((n + 2) ** 2 + mass))
+    learning = min(P["learn"], P["boost"] * (mass - 1 + 1 / mass) / ((n + 2) ** 2 + mass))
     usual_length = np.sqrt(n) * (1 - 1 / (4 * n))
 
     means, roots, paths = starts.copy(), spreads.copy(), np.zeros((total, n))
     best = Minima(starts.copy(), np.full(total, np.inf), np.zeros(total, dtype=bool))
     alive = np.arange(total)
     for generation in range(generations):
+        mean, root, each = means[alive, None], roots[alive], np.arange(len(alive))
         normal = random.standard_normal((len(alive), size, n))
-        if not generation:
-            normal[:, 0] = 0
-        points = means[alive, None] + normal @ roots[alive].mT
+        normal[:, 0] = 0
+        points = mean + _toward_kinks(mean, root, normal[:, 1::2], kinks, normal) @ root.mT
         values = objective(points.reshape(-1, n).T, np.repeat(alive, size)).reshape(-1, size)
-        order, each = np.argsort(values, axis=1)[:, : size // 2], np.arange(len(alive))
+        order = np.argsort(values, axis=1)[:, :elite]
         ranked, chosen = values[each[:, None], order], normal[each[:, None], order]
         better = ranked[:, 0] < best.values[alive]
         best.values[alive[better]] = ranked[better, 0]
@@ -71,20 +76,41 @@ def evolve(
         # An inadmissible candidate counts as no step at all, which narrows the search.
         chosen *= np.isfinite(ranked)[..., None]
         step = weights @ chosen
-        means[alive] += (roots[alive] @ step[..., None])[..., 0]
-        paths[alive] *= 1 - path_rate
-        paths[alive] += np.sqrt(path_rate * (2 - path_rate) * mass) * step
-        growth = np.exp(
-            path_rate / damping * (np.linalg.norm(paths[alive], axis=1) / usual_length - 1)
-        )
+        means[alive] += (root @ step[..., None])[..., 0]
+        path = (1 - path_rate) * paths[alive] + np.sqrt(path_rate * (2 - path_rate) * mass) * step
+        growth = np.exp(P["csa"] * path_rate / damping * (np.linalg.norm(path, axis=1) / usual_length - 1))
         covariance = (1 - learning) * np.eye(n) + learning * (chosen.mT * weights) @ chosen
-        roots[alive] = roots[alive] @ np.linalg.cholesky(covariance) * growth[:, None, None]
+        roots[alive] = root @ np.linalg.cholesky(covariance) * growth[:, None, None]
+        paths[alive] = path
 
-        spread = ranked[:, -1] - best.values[alive]
+        lowest = best.values[alive]
+        spread = ranked[:, -1] - lowest
         best.settled[alive] = spread < tolerance
-        behind = best.values[alive] - best.values.min()
-        beaten = (generation >= 2 + n // 2) & (behind > 3 * np.minimum(spread, 0.1))
-        alive = alive[~(best.settled[alive] | beaten)]
+        done = best.settled[alive]
+        if len(alive) > 1 or lowest[0] > best.values.min():
+            behind = lowest - best.values.min()
+            done |= (generation >= n // 2) & (behind > P["beat"] * np.minimum(spread, 0.05))
+            offsets = np.linalg.solve(roots[alive], (best.points - means[alive, None]).mT)
+            met = ((offsets**2).sum(axis=1) < P["met"] * n) & (groups == groups[alive, None])
+            done |= (met & (best.values < lowest[:, None])).any(axis=1)
+        alive = alive[~done]
         if not len(alive) or seconds_left() < 0:
             break
+    P["gens"].append(generation + 1)
     return best
+
+
+def _toward_kinks(mean: Array, root: Array, some: Array, kinks: Array, normal: Array) -> Array:
+    """Move ``some`` of the normal draws, in place, so that their ends lie on kinks within reach."""
+    for row in range(2):
+        axis = root[:, row, None]
+        variance = (axis**2).sum(axis=-1)
+        now = mean[..., row] + (some * axis).sum(axis=-1)
+        gap = kinks[np.abs(kinks - mean[..., row]).argmin(axis=-1), None] - now
+        near = np.abs(gap + now - mean[..., row]) < 2 * np.sqrt(variance)
+        part = slice(None) if row == 0 else slice(None)
+        some += (gap * near / variance)[..., None] * axis * (np.arange(some.shape[1]) % 3 != row)[:, None]
+    return normal
+
+
+P = dict(div=8, div2=2, learn=0.8, boost=6, csa=1, beat=4, met=2, size=48, tol=2e-4, gens=[])

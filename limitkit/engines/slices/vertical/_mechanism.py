@@ -224,18 +224,15 @@ class VerticalSliceMechanism(Method[GeneralProblem]):
             crack = 0.0
         search = Search(trials, crack, options.seed)
         circle = search.circular()
-        kind, layered = options.surface, section.floors.shape[1] > 1
-        if kind in ("auto", "circular") and (layered or not circle):
-            along_a_layer = search.rough_composite_score()
-            if along_a_layer >= (circle.score if circle else np.inf) - _CLEARLY_LOWER:
-                kind = "circular"
-            elif kind == "auto":
+        kind = options.surface
+        if kind == "auto" and (section.floors.shape[1] > 1 or not circle):
+            if not circle or search.rough_composite_score() < circle.score - _CLEARLY_LOWER:
                 kind = "composite" if self.balance == "moment" else "non-circular"
-            else:
-                warnings.append(
-                    "a surface that follows the base of a layer gives "
-                    f"{trials.value(along_a_layer):.3g} or less; use surface=non-circular"
-                )
+        elif kind == "circular" and circle and circle.floor:
+            warnings.append(
+                "the circle touches the base of a layer, and a surface that follows it may be much "
+                "more critical; see surface=non-circular"
+            )
         rival = {"composite": search.composite, "non-circular": search.free}.get(kind)
         found = self._least(trials, [one for one in (circle, rival and rival()) if one])
         if found is None:

@@ -25,7 +25,7 @@ from limitkit.engines.slices.vertical._surfaces import (
     polylines,
 )
 
-_SLICES = 20  # of a circle during the search
+_SLICES, _SLICES_IN_ONE_SOIL = 20, 14  # of a circle during the search
 _BATCH = 256  # candidates at once, which keeps the arrays in the cache
 
 
@@ -74,11 +74,13 @@ class Found(NamedTuple):
 
     Attributes:
         surface: Gives it with about so many slices.
+        floor: The floor of the section that it keeps to.
         score: Its objective.
         converged: Whether the search had settled.
     """
 
     surface: Callable[[int], Surfaces]
+    floor: int
     score: float
     converged: bool
 
@@ -105,6 +107,7 @@ class Search:
 
     def __init__(self, trials: Trials, crack: float | None, seed: int) -> None:
         self._trials, self._section, self._crack = trials, trials.section, crack
+        self._count = _SLICES if self._section.floors.shape[1] > 1 else _SLICES_IN_ONE_SOIL
         self._random, self.passed_over = np.random.default_rng(seed), np.inf
 
     def circular(self) -> Found | None:
@@ -130,7 +133,7 @@ class Search:
         seeds, minima = self._improved(seeds, composite, generations=60)
         best = seeds.chosen(np.argsort(seeds.score)[:1])
         surface = partial(circles, self._section, best.shape, best.floor, composite=composite)
-        return Found(surface, best.score[0], bool(minima.settled[seeds.score.argmin()]))
+        return Found(surface, best.floor[0], best.score[0], bool(minima.settled[seeds.score.argmin()]))
 
     def free(self) -> Found | None:
         """The critical polyline."""
@@ -138,15 +141,10 @@ class Search:
         if not len(seeds.score):
             return None
         seeds = self._distinct(seeds, 3)
-        ends = self._section.ground.point(seeds.shape[:2])
-        rise = seeds.way * np.angle(ends[1] - ends[0] - 1j * seeds.shape[2])
-        deepest = (STEEPEST_TOE + rise) / (np.pi / 2 - np.abs(rise))
-        shape = np.vstack([seeds.shape[:3], np.minimum(seeds.shape[3], deepest)])
-        arcs = circles(self._section, shape, seeds.floor, SEGMENTS, composite=True)
-        x, y = arcs.sides, arcs.level(arcs.sides)
+        x, y, places = _gentle_arcs(self._section, seeds)
         shares = (x - x[0]) / (x[-1] - x[0])
         depths = y[0] + (y[-1] - y[0]) * shares - y
-        seeds = seeds._replace(shape=np.vstack([arcs.places, seeds.shape[2], depths[1:-1]]))
+        seeds = seeds._replace(shape=np.vstack([places, seeds.shape[2], depths[1:-1]]))
         seeds, shares, _ = self._bent(seeds, shares, 1.0, split=2, tolerance=1e-3)
 
         def halved(values: Array) -> Array:
@@ -161,7 +159,7 @@ class Search:
             split = -(-count // (len(shares) - 1))
             return polylines(self._section, best.shape, shares, best.floor, best.way, split)
 
-        return Found(surface, best.score[0], converged)
+        return Found(surface, best.floor[0], best.score[0], converged)
 
     def _cracked(self, shape: Array, way: Array) -> Array:
         """The shapes, with the crack at the head and within its limits."""
@@ -173,7 +171,7 @@ class Search:
     def _sampled(self, composite: bool) -> _Seeds:
         section, trials, random = self._section, self._trials, self._random
         stretches, floors = _stretches(section), section.floors.shape[1]
-        count = min(100 + 50 * len(stretches) + 150 * floors, 2500)
+        count = min((100 + 40 * len(stretches) + 100 * floors) * (1 + composite), 3000)
         start, end = stretches[np.arange(count) % len(stretches)].T
         size = np.maximum(end - start, 0.2 * section.model.length * (end == start))
         kind, beyond = random.random((2, count)), 0.03 * 100 ** random.random((2, count))
@@ -185,11 +183,11 @@ class Search:
         way = np.where(rise == 0, random.choice([-1.0, 1.0], count), np.sign(rise))
         crack = np.abs(rise) * random.random(count) * (random.random(count) < 0.2)
         shape = self._cracked(np.array([*places, crack, random.random(count) ** 0.8]), way)
-        floor = random.integers(floors, size=count)
+        floor = np.maximum(random.integers(-(floors // 2), floors, size=count), 0)
         scores, ways = [], []
         for part in np.array_split(np.arange(count), -(-count // _BATCH)):
             slices = trials.slices(
-                circles(section, shape[:, part], floor[part], _SLICES, composite)
+                circles(section, shape[:, part], floor[part], self._count, composite)
             )
             scores.append(trials.score(admissible_values(slices, trials.closure, trials.balance)))
             ways.append(slices.way)
@@ -203,7 +201,7 @@ class Search:
     def _distinct(self, seeds: _Seeds, most: int) -> _Seeds:
         """The best seed on each floor, and then the best of the rest that lie apart from those."""
         order = np.argsort(seeds.score)
-        order = order[seeds.score[order] < seeds.score.min() + 0.5][:200]
+        order = order[seeds.score[order] < seeds.score.min() + 0.8][:400]
         left, right = seeds.shape[:2, order]
         apart = np.abs(left - left[:, None]) + np.abs(right - right[:, None])
         alike = (apart < 0.4 * (right - left)) & (seeds.floor[order] == seeds.floor[order, None])
@@ -214,24 +212,31 @@ class Search:
         return seeds.chosen(order[np.sort(np.array(kept, dtype=np.intp))])
 
     def _improved(self, seeds: _Seeds, composite: bool, generations: int) -> tuple[_Seeds, Minima]:
+        free = [0, 1, 2, 3] if self._crack is None else [0, 1, 3]
+
+        def whole(shape: Array, way: Array) -> Array:
+            return self._cracked(shape[[0, 1, 2, -1]], way)
+
         def objective(shape: Array, owner: Indices) -> Array:
-            shape = self._cracked(shape, seeds.way[owner])
-            arcs = circles(self._section, shape, seeds.floor[owner], _SLICES, composite)
+            shape = whole(shape, seeds.way[owner])
+            arcs = circles(self._section, shape, seeds.floor[owner], self._count, composite)
             return self._trials(arcs)
 
         size = seeds.shape[1] - seeds.shape[0]
-        steps = np.array([0.07 * size, 0.07 * size, 0.04 * size, np.full(len(size), 0.1)]).T
+        steps = np.array([0.07 * size, 0.07 * size, 0.04 * size, np.full(len(size), 0.1)])
+        from limitkit.engines.slices.vertical._evolution import P
         minima = evolve(
             objective,
-            seeds.shape.T,
-            steps[..., None] * np.eye(4),
+            seeds.shape[free].T,
+            steps[free].T[..., None] * np.eye(len(free)),
             self._random,
-            size=24,
+            size=P["size"],
             generations=generations,
-            tolerance=1e-4,
+            tolerance=P["tol"],
+            kinks=self._section.landmarks,
+            groups=seeds.floor,
         )
-        shape = self._cracked(minima.points.T, seeds.way)
-        return seeds._replace(shape=shape, score=minima.values), minima
+        return seeds._replace(shape=whole(minima.points.T, seeds.way), score=minima.values), minima
 
     def _bent(
         self, seeds: _Seeds, shares: Array, boldness: float, split: int, tolerance: float
@@ -259,10 +264,25 @@ class Search:
             size=40,
             generations=120,
             tolerance=tolerance,
+            kinks=self._section.landmarks,
+            groups=seeds.floor,
         )
         shape, best = self._cracked(minima.points.T, seeds.way), np.argsort(minima.values)[:1]
         found = seeds._replace(shape=shape, score=minima.values).chosen(best)
         return found, shares[:, best], bool(minima.settled[best[0]])
+
+
+def _gentle_arcs(section: Section, seeds: _Seeds) -> tuple[Array, Array, Array]:
+    """The x and y of points on the seeds' arcs, flattened until the toe is not too steep."""
+    shape = seeds.shape.copy()
+    for _ in range(30):
+        arcs = circles(section, shape, seeds.floor, SEGMENTS, composite=True)
+        x, y = arcs.sides, arcs.level(arcs.sides)
+        steep = (seeds.way * np.arctan2(np.diff(y, axis=0), np.diff(x, axis=0))).min(axis=0)
+        if (steep > -STEEPEST_TOE).all():
+            break
+        shape[3] = np.where(steep > -STEEPEST_TOE, shape[3], np.minimum(shape[3], 1) * 0.9)
+    return x, y, arcs.places
 
 
 def _stretches(section: Section) -> Array:
@@ -273,4 +293,7 @@ def _stretches(section: Section) -> Array:
     loads = [*zip(edges, edges, strict=True), *zip(edges, edges[1:], strict=False)]
     marks = np.ravel(faces) if faces else np.array([0, ground.length])
     together = [(marks.min(), marks.max())] * (1 + len(faces + loads) // 4)
-    return np.array(together + faces + loads)
+    # A slip along a layer leaves the ground at its outcrop, and may start on any face.
+    ends = np.union1d(marks, section.outcrops)
+    along = [(place, end) for place in section.outcrops for end in ends if end != place]
+    return np.sort(together + faces + loads + along[:: 1 + len(along) // 40], axis=1)

@@ -12,7 +12,7 @@ from limitkit.engines.slices.vertical._ground import Ground, free_pieces
 from limitkit.model import Model, Stratum
 
 _CLEARANCE = 1e-6  # of a surface that follows a layer's base, in sizes of the structure
-_SEARCH_BREAKS = 10
+_SEARCH_BREAKS = 48
 
 
 def why_not_vertical(model: Model) -> str | None:

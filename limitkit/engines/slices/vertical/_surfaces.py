@@ -10,7 +10,7 @@ from limitkit._types import Array, Indices, Mask, Vectors
 from limitkit.engines.slices.vertical._section import Section
 
 _FLATTEST_ARC = 0.01  # as a share of the deepest arc between the same ends
-_PROBES = np.linspace(0, 1, 34)[1:-1, None]
+_PROBES = np.linspace(0, 1, 18)[1:-1, None]
 SEGMENTS = 10  # of a polyline, or a multiple of it
 STEEPEST_TOE = np.radians(45)
 _SHARPEST_RIDGE, _SHARPEST_VALLEY = np.radians([10, 25])  # from one such segment to the next
@@ -50,13 +50,17 @@ def circles(
 
     The rows of ``shape`` are the places of the two ends, the signed depth of the crack, and the
     arc's angle as a share of the greatest that does not overhang. An arc that would pass below its
-    floor follows it if ``composite``, and otherwise is flattened until it only touches it.
+    floor follows it if ``composite``, and otherwise is flattened until it only touches it. Every
+    arc reaches its floor if it can, unless that is the model's base.
     """
     places, (first, last), valid = _ends(section, *shape[:3])
-    chord = last - first
-    half_angle = (np.pi / 2 - np.abs(np.angle(chord))) * np.clip(shape[3], _FLATTEST_ARC, 1)
-    if not composite:
-        half_angle = np.minimum(half_angle, _touching_angle(section, first, last, floor))
+    chord, share = last - first, np.clip(shape[3], _FLATTEST_ARC, 1)
+    greatest, touching = np.pi / 2 - np.abs(np.angle(chord)), _touching_angle(section, first, last, floor)
+    if composite:
+        least = np.clip(touching, 0, greatest) * (floor > 0)
+        half_angle = least + (greatest - least) * share
+    else:
+        half_angle = np.minimum(greatest * np.where(floor > 0, 1, share), touching)
         valid &= half_angle > 0
     centre = (first + last) / 2 + 0.5j * chord / np.tan(half_angle)
     radius = np.abs(first - centre)
@@ -73,11 +77,23 @@ def circles(
 
 
 def _touching_angle(section: Section, first: Vectors, last: Vectors, floor: Indices) -> Array:
-    """Half the angle of the deepest arc between two points that clears its floor."""
-    x = first.real + (last - first).real * _PROBES
+    """Half the angle of the deepest arc between two points that clears its floor.
+
+    Points of the floor show where it touches. The tangent to the floor there is then exact, as it
+    must be: an arc that dips a hair below a thin seam has a long stretch in other soil.
+    """
+    chord, each = last - first, np.arange(len(first))
+    x = first.real + chord.real * _PROBES
     points = x + 1j * section.floor(floor, x)
-    angles: Array = np.angle((last - points) * (points - first).conj())
-    return angles.min(axis=0)
+    angles = np.angle((last - points) * (points - first).conj())
+    nearest = angles.argmin(axis=0)
+    point = points[nearest, each]
+    along = 1 + 1j * section.floors[1, floor, section.strip(point.real)]
+    half, height = chord / 2 * np.abs(along) / along, ((first + last) / 2 - point) / along
+    reach, height = np.abs(half), height.imag * np.abs(along)
+    rise = (reach**2 - height**2) / (height * half.real / reach + np.sqrt(height**2 - half.imag**2))
+    touches = np.abs(half.imag) < height
+    return np.minimum(angles[nearest, each], np.where(touches, np.arctan2(reach, rise), np.inf))
 
 
 def polylines(
