@@ -1,31 +1,29 @@
-"""The micro-element engine."""
+"""The slice engines: the cost of Shi's method, and slopes beside xslope and pyslope.
 
+The peers run in the Python that LIMITKIT_PEERS_PYTHON names, or else in this one.
+"""
+
+import json
+import os
+import subprocess
+import sys
 from functools import partial
 
 import numpy as np
+import slope_peers
 from timing import best_time, table
 
 import limitkit as lk
-from limitkit.solving._optimiser import maximise
 
 
-def prepared(slices):
-    problem, shi = lk.load_problem("rough-wall-active"), lk.methods()["shi"](slices=slices)
-    trials = shi._trials(problem)
-    return trials, [trials.parameters.point(start) for start in shi.starts(problem, 56.0)]
-
-
-def one_at_a_time(trials, points):
-    return np.concatenate([trials(point[None]) for point in points])
-
-
-def report():
-    rows, first = [], None
+def evaluation_costs():
+    problem, rows, first = lk.load_problem("rough-wall-active"), [], None
     for slices in (40, 100, 200, 400):
-        trials, starts = prepared(slices)
+        trials = lk.methods()["shi"](slices=slices)._trials(problem)
+        points = np.full((64, slices), 0.5)
         with np.errstate(all="ignore"):
-            single = best_time(partial(trials, starts[-1][None]), 50)[0]
-            batch = best_time(partial(trials, np.tile(starts[-1], (64, 1))), 20)[0] / 64
+            single = best_time(partial(trials, points[:1]), 30)[0]
+            batch = best_time(partial(trials, points), 10)[0] / 64
         first = first or (single, batch)
         rows.append(
             [
@@ -36,19 +34,84 @@ def report():
                 f"{batch / first[1]:.1f}",
             ]
         )
-    trials, starts = prepared(40)
-    search = partial(maximise, dimension=40, starts=starts, explore=False)
-    quick, batched = best_time(partial(search, trials), 5)
-    slow, unbatched = best_time(partial(search, partial(one_at_a_time, trials)))
     return (
-        "## Slices\n\nThe cost of one evaluation of Shi's method; linear growth would be a factor "
-        "of 10 in the last row. A lone evaluation is mostly overhead, and a batch of many slices "
-        "outgrows the processor's cache.\n\n"
+        "The cost of one evaluation of Shi's method; linear growth would be a factor of 10 in the "
+        "last row. A lone evaluation is mostly overhead.\n\n"
         + table(["slices", "alone (ms)", "relative", "in a batch of 64 (µs)", "relative"], rows)
-        + f"\n\nThe 40-slice search takes {quick * 1e3:.0f} ms: **{slow / quick:.0f} times** "
-        "faster than the same optimiser with finite differences on unbatched evaluations (target "
-        f"10). They find {batched.value:.3f} and {unbatched.value:.3f}."
     )
+
+
+def section(slope):
+    """With tension allowed, since neither peer puts in a crack unasked."""
+    soils = [
+        {"name": f"soil {number}", "unit_weight": weight, "friction_angle": phi, "cohesion": c}
+        for number, (weight, phi, c, _) in enumerate(slope["layers"])
+    ]
+    data = {
+        "tension": "allowed",
+        "soil": soils,
+        "region": [
+            {"soil": soil["name"], "points": points}
+            for soil, points in zip(soils, slope_peers.outlines(slope), strict=True)
+        ],
+    }
+    if "water" in slope:
+        data["water"] = {"points": slope_peers.water_line(slope)}
+    if "road" in slope:
+        pressure, ends = slope_peers.road(slope)
+        data["load"] = [{"type": "pressure", "points": ends, "pressure": pressure}]
+    return lk.load_problem(data)
+
+
+def peer_answers():
+    python = os.environ.get("LIMITKIT_PEERS_PYTHON", sys.executable)
+    run = subprocess.run([python, slope_peers.__file__], capture_output=True, text=True, check=True)
+    return json.loads(run.stdout)
+
+
+def row(problem, search, theirs):
+    method, surface = search.split()
+    solve = partial(lk.solve, problem, method)
+    ours = slope_peers.timed(lambda: {"factor": solve(surface=surface).value})
+    cells = [f"{ours['factor']:.4f}", f"{ours['seconds']:.3f}"]
+    for answer in theirs:
+        if not answer:
+            cells += [""] * 3
+            continue
+        given = {key: answer[key] for key in ("circle", "points") if key in answer}
+        try:
+            again = f"{solve(**given, slices=500).value:.4f}"
+        except lk.LimitkitError:
+            again = "none"
+        ratio = answer["seconds"] / ours["seconds"]
+        cells += [f"{answer['factor']:.4f} ({again})", f"{answer['seconds']:.2f}", f"{ratio:.1f}"]
+    return cells
+
+
+def slopes(peers):
+    rows = []
+    for name, slope in slope_peers.SLOPES.items():
+        problem = section(slope)
+        for search in slope_peers.searches(name):
+            theirs = [peer["answers"][name].get(search) for peer in peers.values()]
+            rows.append([name, search, *row(problem, search, theirs)])
+    header = ["slope", "search", "F", "time (s)"]
+    for name, peer in peers.items():
+        header += [f"F by {name} {peer['version']}", "time (s)", "times limitkit's"]
+    absent = [name for name in ("pyslope", "xslope") if name not in peers]
+    return (
+        "The least factor of safety that each program's search finds, and its processor time. The "
+        "peers use their default searches; xslope starts from the circles that its manual asks for, "
+        "and from its own surface along the weak layer. In brackets is limitkit's factor, with 500 "
+        "slices, on the surface that the peer found, which tells a better search from coarser "
+        "slices.\n\n"
+        + table(header, rows)
+        + "".join(f"\n\n{name} is not installed, so it is left out." for name in absent)
+    )
+
+
+def report():
+    return f"## Slices\n\n{evaluation_costs()}\n\n{slopes(peer_answers())}"
 
 
 if __name__ == "__main__":

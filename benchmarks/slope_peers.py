@@ -45,6 +45,15 @@ SLOPES = {
 NON_CIRCULAR = ["weak seam", "fill on soft clay"]
 
 
+def searches(name):
+    """Each is a method and a kind of surface."""
+    return [
+        "bishop circular",
+        "spencer circular",
+        *["spencer non-circular"] * (name in NON_CIRCULAR),
+    ]
+
+
 def ground(slope):
     """With the toe at the origin, and the crest to the right."""
     height, run = slope["height"], slope["run"]
@@ -76,15 +85,13 @@ def road(slope):
 
 
 def timed(search):
-    """A search's answer, and the least processor time of two runs."""
+    """A search's answer, and the least processor time of up to five runs, or of a second's."""
     times = []
-    for _ in range(2):
+    while len(times) < 5 and sum(times) < 1:
         start = time.process_time()
         with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
             answer = search()
         times.append(time.process_time() - start)
-        if times[0] > 3:
-            break
     return {**answer, "seconds": min(times)}
 
 
@@ -152,7 +159,10 @@ def by_xslope(slope, non_circular):
 
     def circles(method):
         best = circular_search(data, method)[0][0]
-        return {"factor": best["FS"], "circle": [best["Xo"], best["Yo"], best["Yo"] - best["Depth"]]}
+        return {
+            "factor": best["FS"],
+            "circle": [best["Xo"], best["Yo"], best["Yo"] - best["Depth"]],
+        }
 
     def free():
         best = noncircular_search(data, "spencer", diagnostic=False)[0][0]

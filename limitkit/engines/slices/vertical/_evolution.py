@@ -49,13 +49,13 @@ def evolve(
         groups: Searches of one group have the same objective, so two that meet become one.
     """
     total, n = starts.shape
-    elite = size // P["div"] if n <= 4 else size // P["div2"]
+    elite = size // 8 if n <= 4 else size // 2  # few variables can afford to be greedy
     weights = np.log(elite + 0.5) - np.log(np.arange(1, elite + 1))
     weights /= weights.sum()
     mass = 1 / (weights**2).sum()
     path_rate = (mass + 2) / (n + mass + 5)
     damping = 1 + path_rate + 2 * max(0, np.sqrt((mass - 1) / (n + 1)) - 1)
-    learning = min(P["learn"], P["boost"] * (mass - 1 + 1 / mass) / ((n + 2) ** 2 + mass))
+    learning = min(0.8, 6 * (mass - 1 + 1 / mass) / ((n + 2) ** 2 + mass))
     usual_length = np.sqrt(n) * (1 - 1 / (4 * n))
 
     means, roots, paths = starts.copy(), spreads.copy(), np.zeros((total, n))
@@ -65,7 +65,8 @@ def evolve(
         mean, root, each = means[alive, None], roots[alive], np.arange(len(alive))
         normal = random.standard_normal((len(alive), size, n))
         normal[:, 0] = 0
-        points = mean + _toward_kinks(mean, root, normal[:, 1::2], kinks, normal) @ root.mT
+        _draw_to_kinks(normal[:, 1::2], mean, root, kinks)
+        points = mean + normal @ root.mT
         values = objective(points.reshape(-1, n).T, np.repeat(alive, size)).reshape(-1, size)
         order = np.argsort(values, axis=1)[:, :elite]
         ranked, chosen = values[each[:, None], order], normal[each[:, None], order]
@@ -78,7 +79,7 @@ def evolve(
         step = weights @ chosen
         means[alive] += (root @ step[..., None])[..., 0]
         path = (1 - path_rate) * paths[alive] + np.sqrt(path_rate * (2 - path_rate) * mass) * step
-        growth = np.exp(P["csa"] * path_rate / damping * (np.linalg.norm(path, axis=1) / usual_length - 1))
+        growth = np.exp(path_rate / damping * (np.linalg.norm(path, axis=1) / usual_length - 1))
         covariance = (1 - learning) * np.eye(n) + learning * (chosen.mT * weights) @ chosen
         roots[alive] = root @ np.linalg.cholesky(covariance) * growth[:, None, None]
         paths[alive] = path
@@ -89,28 +90,25 @@ def evolve(
         done = best.settled[alive]
         if len(alive) > 1 or lowest[0] > best.values.min():
             behind = lowest - best.values.min()
-            done |= (generation >= n // 2) & (behind > P["beat"] * np.minimum(spread, 0.05))
+            done |= (generation >= n // 2) & (behind > 4 * np.minimum(spread, 0.05))
             offsets = np.linalg.solve(roots[alive], (best.points - means[alive, None]).mT)
-            met = ((offsets**2).sum(axis=1) < P["met"] * n) & (groups == groups[alive, None])
+            met = ((offsets**2).sum(axis=1) < 2 * n) & (groups == groups[alive, None])
             done |= (met & (best.values < lowest[:, None])).any(axis=1)
         alive = alive[~done]
         if not len(alive) or seconds_left() < 0:
             break
-    P["gens"].append(generation + 1)
     return best
 
 
-def _toward_kinks(mean: Array, root: Array, some: Array, kinks: Array, normal: Array) -> Array:
-    """Move ``some`` of the normal draws, in place, so that their ends lie on kinks within reach."""
-    for row in range(2):
-        axis = root[:, row, None]
+def _draw_to_kinks(normal: Array, mean: Array, root: Array, kinks: Array) -> None:
+    """Change normal draws in place, so that their first two variables lie on kinks within reach.
+
+    A third of them leave each variable alone. The others vary with it as they usually do.
+    """
+    for variable in range(2):
+        axis, centre = root[:, variable, None], mean[..., variable]
         variance = (axis**2).sum(axis=-1)
-        now = mean[..., row] + (some * axis).sum(axis=-1)
-        gap = kinks[np.abs(kinks - mean[..., row]).argmin(axis=-1), None] - now
-        near = np.abs(gap + now - mean[..., row]) < 2 * np.sqrt(variance)
-        part = slice(None) if row == 0 else slice(None)
-        some += (gap * near / variance)[..., None] * axis * (np.arange(some.shape[1]) % 3 != row)[:, None]
-    return normal
-
-
-P = dict(div=8, div2=2, learn=0.8, boost=6, csa=1, beat=4, met=2, size=48, tol=2e-4, gens=[])
+        gap = kinks[np.abs(kinks - centre).argmin(axis=-1), None] - centre
+        moves = (gap**2 < 4 * variance) & (np.arange(normal.shape[1]) % 3 != variable)
+        shortfall = gap - (normal * axis).sum(axis=-1)
+        normal += (moves * shortfall / variance)[..., None] * axis

@@ -22,7 +22,7 @@ from limitkit.engines.slices._curves import curve_points
 from limitkit.engines.slices.vertical._element import VerticalElement
 from limitkit.engines.slices.vertical._equilibrium import Balance, axis, equilibrium, side_law
 from limitkit.engines.slices.vertical._reporting import Report, finely_sliced
-from limitkit.engines.slices.vertical._search import Found, Search, Trials
+from limitkit.engines.slices.vertical._search import CLEARLY_LOWER, Found, Search, Trials
 from limitkit.engines.slices.vertical._section import Section, why_not_vertical
 from limitkit.engines.slices.vertical._slicing import Slices
 from limitkit.engines.slices.vertical._surfaces import Surfaces, curves
@@ -34,7 +34,14 @@ from limitkit.solving._optimiser import maximise
 from limitkit.solving._parameters import Limits, Parameters, SearchOptions
 
 _LEAST_DEPTH = 0.01  # by default, in sizes of the slope
-_CLEARLY_LOWER = 0.02  # in the logarithm of the factor, or in the acceleration
+_TOUCHES = (
+    "the surface reaches the base of a layer, so one of another shape may be much more critical; "
+    "compare spencer with surface=non-circular"
+)
+_EXPLOITS = (
+    "a free search exploits the equilibrium that this method leaves out, so the answer may be much "
+    "too low; compare spencer"
+)
 
 _Number = Annotated[float, Field(allow_inf_nan=False)]
 _Length = Annotated[float, Field(ge=0, allow_inf_nan=False)]
@@ -47,8 +54,8 @@ class VerticalSliceOptions(SearchOptions):
         seed: Of the search.
         surface: The slip surfaces to search. ``"composite"`` ones are circles that follow a soil's
             base where they would cross it, and ``"non-circular"`` ones are free polylines.
-            ``"auto"`` takes circles, unless a composite surface is clearly more critical; it then
-            goes on to polylines, or to composite surfaces if the closure balances only moments.
+            ``"auto"`` takes circles, and in layered ground polylines too (composite surfaces, if
+            the closure balances only moments). It keeps the circle unless they give 3% less.
         slices: The least number of slices of the surface that is reported. It is also cut wherever
             the ground, a load or the soil changes.
         crack_depth: Of the tension crack at the head. By default it is searched where cohesive
@@ -171,7 +178,7 @@ class VerticalSliceMechanism(Method[GeneralProblem]):
         )
         with np.errstate(all="ignore"):
             if options.circle or options.points:
-                return self._examined(problem, trials, self._given(trials), None, [])
+                return self._examined(problem, trials, self._given(trials), None, [], {})
             if type(self).curve is not VerticalSliceMechanism.curve:
                 return self._from_family(problem, trials)
             return self._from_search(problem, trials)
@@ -215,58 +222,53 @@ class VerticalSliceMechanism(Method[GeneralProblem]):
             parameters=parameters.values(best.point),
             seed=self.options.seed,
         )
-        return self._examined(problem, trials, surfaces(best.point[None]), search, [])
+        return self._examined(problem, trials, surfaces(best.point[None]), search, [], {})
 
     def _from_search(self, problem: GeneralProblem, trials: Trials) -> Result:
-        options, section, warnings = self.options, trials.section, []
-        crack = options.crack_depth
-        if crack is None and not (options.crack_water or _cracks(section.model)):
+        options, crack = self.options, self.options.crack_depth
+        if crack is None and not (options.crack_water or _cracks(trials.section.model)):
             crack = 0.0
-        search = Search(trials, crack, options.seed)
-        circle = search.circular()
-        kind = options.surface
-        if kind == "auto" and (section.floors.shape[1] > 1 or not circle):
-            if not circle or search.rough_composite_score() < circle.score - _CLEARLY_LOWER:
-                kind = "composite" if self.balance == "moment" else "non-circular"
-        elif kind == "circular" and circle and circle.floor:
-            warnings.append(
-                "the circle touches the base of a layer, and a surface that follows it may be much "
-                "more critical; see surface=non-circular"
-            )
-        rival = {"composite": search.composite, "non-circular": search.free}.get(kind)
-        found = self._least(trials, [one for one in (circle, rival and rival()) if one])
+        search = Search(trials, crack, options.slices, options.seed)
+        circle, kind = search.circular(), options.surface
+        if kind == "auto" and not search.circle_suffices(circle):
+            kind = "composite" if self.balance == "moment" else "non-circular"
+        found, details = circle, {}
+        further = {"composite": search.composite, "non-circular": search.free}.get(kind)
+        if further and (other := further()):
+            values = np.array([self._value(trials, one) for one in (circle, other)])
+            # In any soil a free search gains a little, from the closure's own error.
+            gain = -np.diff(trials.score(values))[0]
+            if gain > CLEARLY_LOWER * (options.surface == "auto"):
+                found, details = other, {"on_the_critical_circle": values[0]}
+            elif gain > 1e-3:
+                details = {f"on_a_{kind.replace('-', '_')}_surface": values[1]}
         if found is None:
             raise self._nothing_admissible()
-        if search.passed_over < found.score - _CLEARLY_LOWER:
-            warnings.append(
-                "this closure has no admissible solution on some circles that are more critical: "
-                f"moments alone give {trials.value(search.passed_over):.3g} or less on them"
-            )
-        if kind == "non-circular" and found is not circle and self.balance != "both":
-            warnings.append(
-                "a free search exploits the equilibrium that this method leaves out, so the answer "
-                "may be much too low; compare spencer"
-            )
         report = SearchReport(
             evaluations=trials.evaluations,
             converged=found.converged,
             parameters={},
             seed=options.seed,
         )
-        surface, details = found.surface(options.slices), {}
-        if circle and found is not circle:
-            details["on_the_critical_circle"] = self._value(trials, circle.surface(options.slices))
-        return self._examined(
-            problem, trials, surface, report, warnings, circular=found is circle, **details
-        )
+        doubts = [
+            (kind != "non-circular" and found.floor, _TOUCHES),
+            (kind == "non-circular" and found is not circle and self.balance != "both", _EXPLOITS),
+            (
+                search.passed_over < found.score - CLEARLY_LOWER,
+                "this closure has no admissible solution on some circles that are more critical: "
+                f"moments alone give {trials.value(search.passed_over):.3g} or less on them",
+            ),
+        ]
+        warnings = [text for applies, text in doubts if applies]
+        return self._examined(problem, trials, found.surface, report, warnings, details)
 
-    def _value(self, trials: Trials, surface: Surfaces) -> float:
-        slices = finely_sliced(trials.section, surface, trials.water_weight)
-        return float(equilibrium(slices, trials.closure, self.balance).value[0])
-
-    def _least(self, trials: Trials, rivals: list[Found]) -> Found | None:
-        values = [self._value(trials, found.surface(self.options.slices)) for found in rivals]
-        return None if np.isnan(values).all() else rivals[np.nanargmin(values)]
+    def _value(self, trials: Trials, found: Found | None) -> float:
+        """The factor or acceleration with the finest slices; infinite if there is none."""
+        if found is None:
+            return np.inf
+        slices = finely_sliced(trials.section, found.surface, trials.water_weight)
+        value = equilibrium(slices, trials.closure, self.balance).value[0]
+        return np.inf if np.isnan(value) else float(value)
 
     def _nothing_admissible(self) -> Exception:
         return NothingAdmissibleError(
@@ -281,8 +283,7 @@ class VerticalSliceMechanism(Method[GeneralProblem]):
         surface: Surfaces,
         search: SearchReport | None,
         warnings: list[str],
-        circular: bool = False,
-        **known: float,
+        known: dict[str, float],
     ) -> Result:
         section = trials.section
         slices = finely_sliced(section, surface, trials.water_weight)
@@ -290,12 +291,11 @@ class VerticalSliceMechanism(Method[GeneralProblem]):
         if np.isnan(state.value[0]):
             raise NothingAdmissibleError(f"{self.name} does not apply: {_why_unsolved(slices)}")
         self._require_linear(slices, trials)
+        circular = surface.centre is not None or bool(self.options.circle)
         report = Report(section, slices, state, self.balance)
         details: dict[str, float | str] = {k: v for k, v in known.items() if np.isfinite(v)}
-        centre = (
-            axis(slices) if circular or self.options.circle or self.balance == "moment" else None
-        )
-        if centre is not None and (circular or self.options.circle):
+        centre = axis(slices) if circular or self.balance == "moment" else None
+        if centre is not None and circular:
             details["centre"] = "({:.3f}, {:.3f})".format(*report.placed(centre)[0])
             details["radius"] = float(np.abs(slices.base[0] - centre)[0])
         details["slip_depth"] = float(slices.heights.max())

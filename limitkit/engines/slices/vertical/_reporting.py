@@ -13,7 +13,7 @@ from limitkit.engines.slices.vertical._equilibrium import (
     Equilibrium,
 )
 from limitkit.engines.slices.vertical._section import Section
-from limitkit.engines.slices.vertical._slicing import Bases, Slices, sliced
+from limitkit.engines.slices.vertical._slicing import Bases, Slices, polygon, sliced
 from limitkit.engines.slices.vertical._surfaces import Surfaces
 from limitkit.results._slices import SliceSolution, VerticalSlice
 
@@ -21,22 +21,23 @@ _NOTICEABLE = 0.05  # of the greatest force of its kind, for an inadmissible for
 
 
 def finely_sliced(section: Section, surface: Surfaces, water_weight: float) -> Slices:
-    """One surface, cut wherever the ground, a layer or a load changes, and where it changes soil."""
-    ground, (left, right) = section.ground, surface.sides[[0, -1], 0]
-    marks = np.append(section.breaks, ground.corners.real)
-    x = np.unique(np.append(surface.sides, marks[(left < marks) & (marks < right)]))[:, None]
-    y, chosen = surface.level(x), 0 if surface.floor is None else surface.floor
-    bases, floor = Bases(section, x, y), section.floor(chosen, x) - y
-    near, far = (
-        np.vstack([bases.left[..., 0], floor[:-1].T]),
-        np.vstack([bases.right[..., 0], floor[1:].T]),
-    )
-    crossed = near * far < 0
-    x = np.append(x, (x[:-1, 0] + bases.width[:, 0] * near / (near - far))[crossed])
-    hair = 1e-7 * section.model.length
-    x = np.sort(x[(x > left + hair) & (x < right - hair)])
-    sides = np.concatenate([[left], x[np.diff(x, prepend=left) > hair], [right]])[:, None]
-    return sliced(section, surface._replace(sides=sides, floor=np.atleast_1d(chosen)), water_weight, recut=False)
+    """One surface, also cut wherever anything above it changes, and where it changes soil.
+
+    The cuts leave its shape as the search saw it: beside a thin layer, a hair matters.
+    """
+    corners = [column[:, 0] for column in polygon(section, surface)]
+    left, right, hair = *corners[0][[0, -1]], 1e-7 * section.model.length
+
+    def points(across: Array) -> tuple[Array, Array]:
+        inner = np.sort(across[(across > left + hair) & (across < right - hair)])
+        x = np.concatenate([[left], inner[np.diff(inner, prepend=left) > hair], [right]])[:, None]
+        return x, np.interp(x, *corners)
+
+    x, y = points(np.concatenate([corners[0], section.breaks, section.ground.corners.real]))
+    bases = Bases(section, x, y)
+    crossings = x[:-1] + bases.width * bases.left / (bases.left - bases.right)
+    x, y = points(np.append(x, crossings[bases.left * bases.right < 0]))
+    return sliced(section, surface, x, y, water_weight)
 
 
 class Report:

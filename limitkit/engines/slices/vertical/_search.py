@@ -7,7 +7,7 @@ as polylines, which follow the same bases.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from limitkit._types import Array, Indices
 from limitkit.engines.slices.vertical._equilibrium import Balance, Closure, admissible_values
 from limitkit.engines.slices.vertical._evolution import Minima, evolve
 from limitkit.engines.slices.vertical._section import Section
-from limitkit.engines.slices.vertical._slicing import Slices, sliced
+from limitkit.engines.slices.vertical._slicing import Slices, polygon, sliced
 from limitkit.engines.slices.vertical._surfaces import (
     SEGMENTS,
     STEEPEST_TOE,
@@ -26,6 +26,8 @@ from limitkit.engines.slices.vertical._surfaces import (
 )
 
 _SLICES, _SLICES_IN_ONE_SOIL = 20, 14  # of a circle during the search
+CLEARLY_LOWER = 0.03  # a difference in score
+_MISJUDGED = 5e-3  # likewise
 _BATCH = 256  # candidates at once, which keeps the arrays in the cache
 
 
@@ -51,7 +53,7 @@ class Trials:
 
     def slices(self, surfaces: Surfaces) -> Slices:
         """The slices of surfaces, of which only those that are deep enough are valid."""
-        slices = sliced(self.section, surfaces, self.water_weight)
+        slices = sliced(self.section, surfaces, *polygon(self.section, surfaces), self.water_weight)
         slices.valid[slices.heights.max(axis=0) < self.least_depth] = False
         self.evaluations += len(slices.valid)
         return slices
@@ -73,13 +75,13 @@ class Found(NamedTuple):
     """A critical surface.
 
     Attributes:
-        surface: Gives it with about so many slices.
+        surface: It, as a batch of one.
         floor: The floor of the section that it keeps to.
         score: Its objective.
         converged: Whether the search had settled.
     """
 
-    surface: Callable[[int], Surfaces]
+    surface: Surfaces
     floor: int
     score: float
     converged: bool
@@ -98,16 +100,23 @@ class _Seeds(NamedTuple):
 
 
 class Search:
-    """The searches of one slope. ``crack`` is the crack's depth, or None to search for it too.
+    """The searches of one slope.
+
+    Args:
+        trials: The objective.
+        crack: The crack's depth, or None to search for it too.
+        slices: The least number of slices of a surface that is found.
+        seed: Of the random numbers.
 
     Attributes:
         passed_over: The least score, by moments alone, of the sampled circles on which the
             closure has no admissible solution.
     """
 
-    def __init__(self, trials: Trials, crack: float | None, seed: int) -> None:
+    def __init__(self, trials: Trials, crack: float | None, slices: int, seed: int) -> None:
+        self._slices = slices
         self._trials, self._section, self._crack = trials, trials.section, crack
-        self._count = _SLICES if self._section.floors.shape[1] > 1 else _SLICES_IN_ONE_SOIL
+        self._count = _SLICES if self._section.layered else _SLICES_IN_ONE_SOIL
         self._random, self.passed_over = np.random.default_rng(seed), np.inf
 
     def circular(self) -> Found | None:
@@ -118,22 +127,36 @@ class Search:
         """The critical one of the circles that follow a soil's base where they would cross it."""
         return self._best_arc(self._rough_composites, composite=True)
 
-    def rough_composite_score(self) -> float:
-        """Quickly, a score that `composite` will match or better."""
-        return float(self._rough_composites.score.min(initial=np.inf))
+    def circle_suffices(self, circle: Found | None) -> bool:
+        """Whether no layer, and no lack of admissible circles, calls for other shapes."""
+        sound = circle is not None and self.passed_over > circle.score - CLEARLY_LOWER
+        return sound and not self._section.layered
 
     @cached_property
     def _rough_composites(self) -> _Seeds:
         seeds = self._sampled(composite=True)
-        return self._improved(seeds, True, generations=8)[0] if len(seeds.score) else seeds
+        return (
+            self._improved(seeds, True, self._count, generations=8)[0]
+            if len(seeds.score)
+            else seeds
+        )
 
     def _best_arc(self, seeds: _Seeds, composite: bool) -> Found | None:
         if not len(seeds.score):
             return None
-        seeds, minima = self._improved(seeds, composite, generations=60)
-        best = seeds.chosen(np.argsort(seeds.score)[:1])
-        surface = partial(circles, self._section, best.shape, best.floor, composite=composite)
-        return Found(surface, best.floor[0], best.score[0], bool(minima.settled[seeds.score.argmin()]))
+        seeds, minima = self._improved(seeds, composite, self._count)
+        if self._section.layered:  # a few chords misjudge how an arc lies in layers
+            arcs = circles(self._section, seeds.shape, seeds.floor, self._slices, composite)
+            finer = self._trials(arcs)
+            if abs(finer.min() - seeds.score.min()) > _MISJUDGED:
+                hopeful = np.argsort(np.minimum(finer, seeds.score))[:4]
+                seeds, minima = self._improved(seeds.chosen(hopeful), composite, self._slices, 0.3)
+            else:
+                seeds = seeds._replace(score=finer)
+        index = np.argsort(seeds.score)[:1]
+        best = seeds.chosen(index)
+        surface = circles(self._section, best.shape, best.floor, self._slices, composite)
+        return Found(surface, best.floor[0], best.score[0], bool(minima.settled[index[0]]))
 
     def free(self) -> Found | None:
         """The critical polyline."""
@@ -145,7 +168,7 @@ class Search:
         shares = (x - x[0]) / (x[-1] - x[0])
         depths = y[0] + (y[-1] - y[0]) * shares - y
         seeds = seeds._replace(shape=np.vstack([places, seeds.shape[2], depths[1:-1]]))
-        seeds, shares, _ = self._bent(seeds, shares, 1.0, split=2, tolerance=1e-3)
+        seeds, shares, _ = self._bent(seeds, shares, 1.0, tolerance=1e-3)
 
         def halved(values: Array) -> Array:
             fine = np.repeat(values, 2, axis=0)
@@ -153,12 +176,10 @@ class Search:
 
         depths = halved(np.pad(seeds.shape[3:], ((1, 1), (0, 0))))[1:-1]
         seeds = seeds._replace(shape=np.vstack([seeds.shape[:3], depths]))
-        best, shares, converged = self._bent(seeds, halved(shares), 0.1, split=2, tolerance=2e-4)
+        best, shares, converged = self._bent(seeds, halved(shares), 0.1, tolerance=2e-4)
 
-        def surface(count: int) -> Surfaces:
-            split = -(-count // (len(shares) - 1))
-            return polylines(self._section, best.shape, shares, best.floor, best.way, split)
-
+        split = -(-self._slices // (len(shares) - 1))
+        surface = polylines(self._section, best.shape, shares, best.floor, best.way, split)
         return Found(surface, best.floor[0], best.score[0], converged)
 
     def _cracked(self, shape: Array, way: Array) -> Array:
@@ -211,7 +232,14 @@ class Search:
                 kept.append(index)
         return seeds.chosen(order[np.sort(np.array(kept, dtype=np.intp))])
 
-    def _improved(self, seeds: _Seeds, composite: bool, generations: int) -> tuple[_Seeds, Minima]:
+    def _improved(
+        self,
+        seeds: _Seeds,
+        composite: bool,
+        count: int,
+        boldness: float = 1.0,
+        generations: int = 60,
+    ) -> tuple[_Seeds, Minima]:
         free = [0, 1, 2, 3] if self._crack is None else [0, 1, 3]
 
         def whole(shape: Array, way: Array) -> Array:
@@ -219,34 +247,34 @@ class Search:
 
         def objective(shape: Array, owner: Indices) -> Array:
             shape = whole(shape, seeds.way[owner])
-            arcs = circles(self._section, shape, seeds.floor[owner], self._count, composite)
+            arcs = circles(self._section, shape, seeds.floor[owner], count, composite)
             return self._trials(arcs)
 
         size = seeds.shape[1] - seeds.shape[0]
         steps = np.array([0.07 * size, 0.07 * size, 0.04 * size, np.full(len(size), 0.1)])
-        from limitkit.engines.slices.vertical._evolution import P
+
         minima = evolve(
             objective,
             seeds.shape[free].T,
-            steps[free].T[..., None] * np.eye(len(free)),
+            boldness * steps[free].T[..., None] * np.eye(len(free)),
             self._random,
-            size=P["size"],
+            size=48,
             generations=generations,
-            tolerance=P["tol"],
+            tolerance=2e-4,
             kinks=self._section.landmarks,
             groups=seeds.floor,
         )
         return seeds._replace(shape=whole(minima.points.T, seeds.way), score=minima.values), minima
 
     def _bent(
-        self, seeds: _Seeds, shares: Array, boldness: float, split: int, tolerance: float
+        self, seeds: _Seeds, shares: Array, boldness: float, tolerance: float
     ) -> tuple[_Seeds, Array, bool]:
         """The best polyline from these seeds, with its shares, and whether it had settled."""
 
         def objective(shape: Array, owner: Indices) -> Array:
             shape = self._cracked(shape, seeds.way[owner])
             lines = polylines(
-                self._section, shape, shares[:, owner], seeds.floor[owner], seeds.way[owner], split
+                self._section, shape, shares[:, owner], seeds.floor[owner], seeds.way[owner], 2
             )
             return self._trials(lines)
 

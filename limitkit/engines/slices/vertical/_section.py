@@ -57,6 +57,7 @@ class Section:
             ends in ``_x`` or ``_y`` is a gradient.
         floors: The bases that a surface may follow, as the y at the left of each strip and the
             gradient: first the model's, and then that of each body of one soil.
+        layered: Whether there are several soils, or a base with a strength of its own.
         outcrops: The places at which a floor meets the ground.
         landmarks: Those, and the places of the ground's main bends and of the loads' edges.
         breaks: The x at which anything changes, those that matter most first.
@@ -80,6 +81,8 @@ class Section:
             if values.any():
                 self.changes[name] = -np.diff(values, axis=0, append=0)
         self.floors = self._floors(base)
+        lined = any(b.interface and b.start[0] < b.end[0] for b in model.boundaries)
+        self.layered = lined or self.floors.shape[1] > 1
         self._floor_line = self._joined_floors()
         self.outcrops = self._outcrops()
         marks = self.ground.bends(0.05 * model.length), self.outcrops, self.ground.load_edges

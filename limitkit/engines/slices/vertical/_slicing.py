@@ -52,7 +52,9 @@ class Bases:
         self.middle: Vectors = (x[:-1] + x[1:]) / 2 + 0.5j * (y[:-1] + y[1:])
         self._strip = strip = section.strip(self.middle.real)
         gradients = section.gradients.take(strip, 1)
-        self.left = section.tops.take(strip, 1) + gradients * (x[:-1] - section.edges[strip]) - y[:-1]
+        self.left = (
+            section.tops.take(strip, 1) + gradients * (x[:-1] - section.edges[strip]) - y[:-1]
+        )
         self.right = self.left + gradients * self.width - (y[1:] - y[:-1])
         below = np.maximum(self.left, 0) + np.maximum(self.right, 0)
         self._shares = below / (np.abs(self.left) + np.abs(self.right) + 1e-300)
@@ -75,20 +77,20 @@ class Bases:
         return total
 
 
-def sliced(section: Section, surfaces: Surfaces, water_weight: float, recut: bool = True) -> Slices:
-    """The slices of the surfaces. A crack holds water of the given weight.
-
-    With ``recut`` they are also cut at the section's main breaks, and where they meet their floor.
-    """
-    ground, (left, right) = section.ground, surfaces.sides[[0, -1]]
-    x = surfaces.sides
-    if recut:
-        x = np.sort(np.concatenate([x, section.breaks_between(left, right)]), axis=0)
-    if recut and surfaces.floor is not None:
-        x = _with_joints(x, section.floor(surfaces.floor, x) - surfaces.level(x))
+def polygon(section: Section, surfaces: Surfaces) -> tuple[Array, Array]:
+    """The x and y of the surfaces at their own sides, at the section's breaks and on their floors."""
+    left, right = surfaces.sides[[0, -1]]
+    x = np.sort(np.concatenate([surfaces.sides, section.breaks_between(left, right)]), axis=0)
+    if surfaces.floor is None:
+        return x, surfaces.level(x)
+    x = _with_joints(x, section.floor(surfaces.floor, x) - surfaces.level(x))
     y = surfaces.level(x)
-    if surfaces.floor is not None:
-        y = np.where((left < x) & (x < right), np.maximum(y, section.floor(surfaces.floor, x)), y)
+    return x, np.where((left < x) & (x < right), np.maximum(y, section.floor(surfaces.floor, x)), y)
+
+
+def sliced(section: Section, surfaces: Surfaces, x: Array, y: Array, water_weight: float) -> Slices:
+    """The slices between these points of the surfaces. A crack holds water of the given weight."""
+    ground, left, right = section.ground, x[0], x[-1]
     at_left, at_right, slack = x <= left, x >= right, 1e-5 * section.model.length
     tops = ground.point(surfaces.places).imag
     heights = np.where(at_left, tops[0], np.where(at_right, tops[1], ground.level(x))) - y
@@ -98,7 +100,9 @@ def sliced(section: Section, surfaces: Surfaces, water_weight: float, recut: boo
     force, moment = map(np.array, zip(*map(bases.body_force, cases), strict=True))
     if ground.loaded:
         places = np.clip(ground.place(x), *surfaces.places)
-        places = np.where(at_left, surfaces.places[0], np.where(at_right, surfaces.places[1], places))
+        places = np.where(
+            at_left, surfaces.places[0], np.where(at_right, surfaces.places[1], places)
+        )
         load, turning = (np.diff(part, axis=1) for part in ground.loads_up_to(places))
         force, moment = force + load, moment + turning - cross(bases.middle, load)
     if water_weight:

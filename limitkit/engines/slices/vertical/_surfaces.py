@@ -55,7 +55,10 @@ def circles(
     """
     places, (first, last), valid = _ends(section, *shape[:3])
     chord, share = last - first, np.clip(shape[3], _FLATTEST_ARC, 1)
-    greatest, touching = np.pi / 2 - np.abs(np.angle(chord)), _touching_angle(section, first, last, floor)
+    greatest, touching = (
+        np.pi / 2 - np.abs(np.angle(chord)),
+        _touching_angle(section, first, last, floor),
+    )
     if composite:
         least = np.clip(touching, 0, greatest) * (floor > 0)
         half_angle = least + (greatest - least) * share
