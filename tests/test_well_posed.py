@@ -77,6 +77,15 @@ def test_steps_are_trimmed_to_stand_and_keep_their_soil(kh):
     assert "1 more" in sentence
 
 
+def test_a_step_in_cohesive_soil_is_trimmed_where_its_load_would_crush_it():
+    """Its unconfined strength is 2c = 50."""
+    keys = {"ground__points": [[0, 0], [2, 0], [2.01, 0.1]], "layer": CLAY}
+    posed, (sentence,) = well_posed(sand_wall(**keys, load={"type": "uniform", "pressure": 60}))
+    (x0, y0), (x1, y1) = posed.ground.points[-2:]
+    assert 60 * (y1 - y0) / (x1 - x0) < 25
+    assert "trimmed" in sentence
+
+
 def test_the_change_does_not_depend_on_the_units():
     problem = sand_wall(load=[LINE | {"distance": 1.5}, ROAD | {"distance": 5, "pressure": 90}])
     small, large = (well_posed(rescaled(problem, size, size))[0] for size in (1, 10))

@@ -215,22 +215,28 @@ def _trimmed(problem: Problem) -> tuple[dict[str, Any], list[str]]:
     others = f", and likewise at {len(places) - 1} more" if places[1:] else ""
     slope = abs(math.degrees(math.atan2(y1 - y0, x1 - x0)))
     return {"ground.points": [list(point) for point in points]}, [
-        f"a tiny step in the ground is too steep to stand, so it was trimmed to {slope:.0f}° "
+        f"a tiny step in the ground is too steep, so it was trimmed to {slope:.0f}° "
         f"from x = {x0:.4g} to {x1:.4g} {UNITS[problem.units].length}{others}"
     ]
 
 
 def _steepness(problem: Problem, start: Point, end: Point) -> float:
-    """A stretch's gradient over the greatest at which its surface stands; 0 if it has cohesion."""
-    middle = (start[0] + end[0]) / 2
+    """A stretch's gradient, over the greatest at which it surely stands with its load."""
+    middle, rise = (start[0] + end[0]) / 2, end[1] - start[1]
     band, soil = surface_band(problem, middle), _bearing(problem, middle)
-    if soil.cohesion or soil.cohesion_gradient or not band.effective_unit_weight:
+    (across, down), gradient = problem.gravity, abs(rise) / (end[0] - start[0])
+    stress = -down * (pressure_at(problem, middle) + band.effective_unit_weight * abs(rise))
+    if not stress or not rise:
         return 0.0
-    gradient, (across, down) = (end[1] - start[1]) / (end[0] - start[0]), problem.gravity
-    downhill = -across * math.copysign(1.0, gradient)
-    lean = math.atan2(max(downhill, 0.0) * band.unit_weight, -down * band.effective_unit_weight)
-    limit = math.tan(math.atan(soil.friction) - lean)
-    return abs(gradient) / limit if limit > 0 else math.inf
+    outward = max(-across * math.copysign(1.0, rise), 0.0)
+    # Slabs between cracks topple from a face that leans less than the shaking does.
+    toppling = 2 * gradient * outward if problem.crack_depth else 0.0
+    cohesion = soil.cohesion + soil.cohesion_gradient * abs(rise) / 2
+    if stress <= cohesion:
+        return toppling
+    lean = math.atan2(outward * band.unit_weight, -down * band.effective_unit_weight)
+    limit = math.tan(math.atan(soil.friction + cohesion / (2 * stress)) - lean)
+    return max(gradient / limit, toppling) if limit > 0 else math.inf
 
 
 def _tiny_steps(problem: Problem) -> Iterator[tuple[Point, Point]]:
@@ -255,8 +261,8 @@ def _gentle_chord(
     first = max([0.0, *(x for x in seats if x <= start[0])])
     last = min([math.inf, *(x for x in seats if x >= end[0])])
     rise = abs(end[1] - start[1])
-    for share in (0.7, 0.9, 0.98):
-        for reach in np.geomspace(0.02 * rise, 20 * rise, 80):
+    for share in (0.5, 0.7, 0.9, 0.98):
+        for reach in np.geomspace(0.02 * rise, 20 * share * rise, 60):
             ends = (max(start[0] - reach, first), min(end[0] + reach, last))
             before, after = ((float(x), float(np.interp(x, xs, ys))) for x in ends)
             if _steepness(problem, before, after) <= share:
