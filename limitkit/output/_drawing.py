@@ -27,8 +27,8 @@ SUPPORT = "#1b7837"
 CONCRETE = "#b8b8b8"
 FONT_SIZE = 8
 
-# The width of a character and the height of a line, in `View.size`, on a figure of the usual size.
-_LETTER, _LINE = 0.021, 0.045
+# A label's character and line, in points, with room for the axes to shrink beside a panel.
+_LETTER, _LINE = 5.0, 11.0
 
 
 class View(NamedTuple):
@@ -170,21 +170,26 @@ class Labels:
 
     def __init__(self, ax: Axes, view: View) -> None:
         self._ax, self._view = ax, view
+        width, height = ax.get_position(original=True).size * ax.figure.bbox.size / ax.figure.dpi
+        spans = (view.right - view.left) / width, (view.top - view.bottom) / height
+        self._point = max(spans) / 72  # in the data's units
         self._taken: list[shapely.Polygon] = []
 
     def add(self, text: str, point: Point, away: Point, colour: str = INK) -> None:
         """Write beside ``point``, in the direction ``away``. Left out if there is no room."""
         view, lines = self._view, text.split("\n")
-        half = np.array([_LETTER * max(map(len, lines)), _LINE * len(lines)]) * view.size / 2
+        half = np.array([_LETTER * max(map(len, lines)), _LINE * len(lines)]) * self._point / 2
         unit = np.array(away) / (math.hypot(*away) or 1.0)
         reach = 1 / max(float(np.max(np.abs(unit) / half)), 1 / view.size) + 0.008 * view.size
         for step in range(3):
-            x, y = np.array(point) + unit * reach + (0, step * _LINE * view.size)
+            x, y = np.array(point) + unit * reach + (0, step * _LINE * self._point)
             x = min(max(x, view.left + half[0]), view.right - half[0])
             y = min(max(y, view.bottom + half[1]), view.top - half[1])
             box = shapely.box(x - half[0], y - 0.9 * half[1], x + half[0], y + 0.9 * half[1])
             if not any(box.intersects(other) for other in self._taken):
                 self._taken.append(box)
+                if step:
+                    self._ax.plot([point[0], x], [point[1], y - half[1]], color=colour, lw=0.3)
                 self._ax.text(
                     x,
                     y,

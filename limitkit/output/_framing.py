@@ -9,7 +9,7 @@ from limitkit._types import Point
 from limitkit.builders._reading import AnyProblem
 from limitkit.builders._shaft import ShaftProblem
 from limitkit.builders._wall import Problem
-from limitkit.model import Model
+from limitkit.model import Boundary, Model
 from limitkit.output._drawing import View
 
 
@@ -60,6 +60,11 @@ def frame(problem: AnyProblem, points: Iterable[Point] = ()) -> View:
     bottom -= (0.1 if soil_bottom < bottom else 0.06) * size
     if soil_right > right:
         right = min(max(right, left + (0.9 if asked else 1.3) * (top - bottom)), soil_right)
+    for side in _far_sides(model):  # the window's edge is no edge of the ground
+        if side.start[1] < side.end[1]:
+            right = min(right, side.start[0])
+        else:
+            left = max(left, side.start[0])
     levels = model.surface_level(np.linspace(left, right, 50))
     bottom = min(bottom, levels.min() - 0.06 * size)
     loaded = levels.max() + _headroom(model) * size
@@ -86,6 +91,10 @@ def _structure(model: Model) -> list[Point]:
     return own + [point for point in corners if abs(point[0]) < 3 * model.length]
 
 
+def _far_sides(model: Model) -> list[Boundary]:
+    return [p for p in model.boundaries if p.kind == "far" and p.start[0] == p.end[0]]
+
+
 def _near_ground(model: Model, shown: list[Point], *, overview: bool) -> list[Point]:
     """Points that frame the loads, bends, fixed faces and layers of endless ground."""
     driven = any(body.motion for body in model.bodies)
@@ -106,7 +115,10 @@ def _near_ground(model: Model, shown: list[Point], *, overview: bool) -> list[Po
     room = model.length * (1.2 if overview else 0.6)
     edges += [xs.min() + room, xs.max() + room * overview, xs.min() - room * overview]
     soil_left, soil_bottom, soil_right, _ = model.soil.bounds
-    inside = [x for x in edges if abs(x) <= reach + room and soil_left <= x <= soil_right]
+    cut = {piece.start[0] for piece in _far_sides(model)}
+    inside = [
+        x for x in edges if abs(x) <= reach + room and soil_left <= x <= soil_right and x not in cut
+    ] or [float(xs.mean())]
     found = [(x, float(model.surface_level(x))) for x in inside] + (bends * (not model.bodies))
     if overview:
         middle = float(np.mean(inside))
@@ -120,7 +132,8 @@ def _near_ground(model: Model, shown: list[Point], *, overview: bool) -> list[Po
 def is_structure(model: Model, index: int) -> bool:
     """Whether a body is a wall or the like, whose own weight as an arrow would read as a load."""
     body = model.bodies[index]
-    return bool(body.motion or body.spread_loads or (index == 0 and model.least_window))
+    tall = bool(body.outline) and np.ptp([y for _, y in body.outline]) > 0.9 * model.length
+    return bool(body.motion or body.spread_loads or (index == 0 and model.least_window and tall))
 
 
 def _headroom(model: Model) -> float:

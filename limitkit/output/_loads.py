@@ -54,8 +54,13 @@ def draw_loads(
         _draw_body_loads(ax, body, index, shape, model, view, labels, units)
     spreads = _spread_loads(model)
     largest = max((max(abs(one.first), abs(one.last)) for one in spreads), default=0.0)
+    named: list[complex] = []
     for spread in sorted(spreads, key=lambda one: -abs(one.first + one.last)):
-        _draw_spread(ax, spread, largest, view, labels, units.pressure)
+        text, point, away = _draw_spread(ax, spread, largest, view, units.pressure)
+        peak = max(spread.first, spread.last, key=abs)
+        if text and not (_is_taper(spread) and any(cmath.isclose(peak, x) for x in named)):
+            labels.add(text, point, away, LIVE if spread.live else INK)
+            named.append(peak)
     return entries + _key(
         model, any(one.live for one in spreads) or any(any(f) and x for _, f, x in forces)
     )
@@ -68,7 +73,7 @@ def _key(model: Model, any_live: bool) -> list[tuple[Artist, str]]:
     if model.seek == "acceleration":
         words = ["shaking: kh is sought", *[f"kv = {kv:g}"] * bool(kv)]
     else:
-        words = [f"shaking: kh = {abs(kh):g}", *[f"kv = {kv:g}"] * bool(kv)]
+        words = [f"shaking: kh = {abs(kh):.4g}", *[f"kv = {kv:g}"] * bool(kv)]
     if kh or kv or model.seek == "acceleration":
         way = r"$\rightarrow$" if (sought or kh) > 0 else r"$\leftarrow$"
         entries.append((symbol(way, ms=11), ", ".join(words)))
@@ -113,6 +118,10 @@ def _spread_loads(model: Model) -> list[_Spread]:
     return joined
 
 
+def _is_taper(spread: _Spread) -> bool:
+    return min(abs(spread.first), abs(spread.last)) < 1e-6 * abs(spread.first + spread.last)
+
+
 def _size(load: complex, unit: str) -> str:
     """An inclined load is given by its two parts, as it was most likely written."""
     across, upright = abs(load.real), abs(load.imag)
@@ -135,12 +144,13 @@ def _draw_force(
 
 
 def _draw_spread(
-    ax: Axes, spread: _Spread, largest: float, view: View, labels: Labels, unit: str
-) -> None:
+    ax: Axes, spread: _Spread, largest: float, view: View, unit: str
+) -> tuple[str, Point, Point]:
+    """Returns its label, where that belongs, and on which side."""
     whole = shapely.LineString([_xy(point) for point in spread.line])
     seen = shapely.get_coordinates(whole & view.box)
     if len(seen) < 2:
-        return
+        return "", (0.0, 0.0), (0.0, 0.0)
     along = shapely.line_locate_point(whole, shapely.points(seen))
     count = max(2, math.ceil(np.ptp(along) / (0.05 * view.size)) + 1)
     stations = np.linspace(along.min(), along.max(), count)
@@ -159,7 +169,7 @@ def _draw_spread(
         if abs(tail - head) > 0.01 * view.size:
             arrow(ax, _xy(tail), _xy(head), colour, width=0.6)
     if not cmath.isclose(spread.first, spread.last):
-        text = f"{abs(spread.first):.4g} to {abs(spread.last):.4g} {unit}"
+        text = f"{min(abs(spread.first), abs(spread.last)):.4g} to {peak:.4g} {unit}"
     elif math.isclose(abs(across), abs(spread.first)):
         text = f"{abs(spread.first):.5g} {unit}"
     elif spread.first.real and abs(tangent.imag) > 1e-6 * abs(tangent):
@@ -172,7 +182,7 @@ def _draw_spread(
     if away == (0.0, 1.0):
         near = tails[np.abs(tails.real - middle.real) < 0.15 * view.size]
         middle = complex(middle.real, near.imag.max(initial=middle.imag))
-    labels.add(text, _xy(middle), away, colour)
+    return text, _xy(middle), away
 
 
 def _draw_body_loads(

@@ -110,5 +110,7 @@ def _draw_motion(ax: Axes, model: Model, view: View) -> None:
     x, y = max(corners, key=lambda p: math.dist(p, body.centre)) if spin else (middle.x, middle.y)
     u, v = across - spin * (y - body.centre[1]), up + spin * (x - body.centre[0])
     scale = 0.14 * view.size / math.hypot(u, v)
+    if not view.holds((x + scale * u, y + scale * v)):
+        x, y = x - scale * u, y - scale * v
     arrow(ax, (x, y), (x + scale * u, y + scale * v), SLIP, width=2)
     add_to_key(ax, [(symbol(r"$\rightarrow$", SLIP, ms=11), f"motion of the {body.name}")])

@@ -165,7 +165,7 @@ def _draw_boundaries(ax: Axes, model: Model, view: View, *, supported: bool) -> 
         (x0, y0), (x1, y1) = shapely.get_coordinates(line)[:2]
         ax.axline((x0, y0), (x1, y1), color=INK, lw=0.7, ls="-.", zorder=4)
         entries[:] = [(symbol(ls="-.", lw=0.7), "plane of symmetry")]
-    if supported and (fixed := of_kind("fixed", "far")):
+    if supported and (fixed := of_kind("fixed")):
         fill(ax, _outside(fixed, 0.03 * view.size), **_HATCH, zorder=1)
         stroke(ax, shapely.MultiLineString(fixed), color="#666666", lw=0.7, zorder=4)
         entries.append((Patch(**_HATCH), "fixed boundary"))
