@@ -1,86 +1,84 @@
 """The block engine and its search."""
 
-import statistics
 from functools import partial
 
-import numpy as np
-from scipy.optimize import differential_evolution
-from timing import best_time, peak_memory, table
+from timing import best_time, table
 
 import limitkit as lk
-from limitkit.engines.blocks._candidates import Candidates
-from limitkit.solving._parameters import Parameters
 
-CASE = "strip-footing-behind-wall"
+STRIP = "strip-footing-behind-wall"
 
 
-def plain_evolution(problem, seed):
-    """scipy's defaults on the six-block fan about the footing's edge, one candidate a call."""
-    fan = lk.methods()["multiblock"]().variants(problem)[-1]
-    fan.count = 6
-    parameters = Parameters(fan.parameters(problem))
-    candidates = Candidates(problem.model(), partial(fan.blocks, problem), parameters)
+class TwoWedges(lk.BlockMechanism):
+    def parameters(self, problem):
+        h = problem.wall.height
+        return {"x": (0, 2 * h), "y": (-1.5 * h, 0), "reach": (0, 5 * h)}
 
-    def loss(point):
-        with np.errstate(all="ignore"):
-            return -np.nan_to_num(candidates(point[None])[0])  # inadmissible counts as no thrust
-
-    return differential_evolution(loss, [(0, 1)] * len(parameters), rng=seed)
+    def blocks(self, problem, x, y, reach):
+        top, heel = problem.wall.top, problem.wall.heel
+        return [(top, heel, (x, y)), (top, (x, y), problem.ground.at(reach))]
 
 
-def against_evolution(problem):
-    seconds, result = best_time(lambda: lk.solve(problem, "multiblock"), 5)
-    runs = [best_time(partial(plain_evolution, problem, seed), 1) for seed in range(3)]
-    slow = statistics.median(time for time, _ in runs)
-    megabytes, _ = peak_memory(f"import limitkit as lk; lk.solve('{CASE}', 'multiblock')")
+class TwoRotatingWedges(TwoWedges):
+    rotation = True
+
+
+def timed(label, problem, method, **options):
+    seconds, result = best_time(partial(lk.solve, problem, method, **options), 2)
+    search = result.search
+    return [label, f"{seconds:.2f}", search.route, search.evaluations, f"{result.value:.5g}"]
+
+
+def families():
+    wall, strip = lk.load_problem("rough-wall-active"), lk.load_problem(STRIP)
+    strips = [
+        {"type": "strip", "distance": 0.5 + i, "width": 0.6, "pressure": 50} for i in range(30)
+    ]
+    rotating = {"wall.movement": "rotation-base", "wall.height": 1, "layer.unit_weight": 6}
     rows = [
-        ["limitkit", f"{seconds:.3f}", result.search.evaluations, f"{result.value:.2f}"],
-        [
-            "`differential_evolution`, median of 3 seeds",
-            f"{slow:.1f}",
-            statistics.median(run.nfev for _, run in runs),
-            f"{-min(run.fun for _, run in runs):.2f} (best seed)",
-        ],
+        timed("`wedge`, plain wall", wall, "wedge"),
+        timed("`log-spiral`, plain wall", wall, "log-spiral"),
+        *(
+            timed(f"`multiblock`, one strip, up to {n} blocks", strip, "multiblock", blocks=n)
+            for n in (6, 12, 24)
+        ),
+        timed("`multiblock`, thirty strips", wall.with_values({"load": strips}), "multiblock"),
+        timed(
+            "`shear-zone`, rotation about the base, H = 1, γ = 6",
+            wall.with_values(rotating),
+            "shear-zone",
+        ),
+        timed("`rotating-spiral`, one soil", "acads-1a", "rotating-spiral"),
+        timed("`rotating-spiral`, three soils", "acads-1c", "rotating-spiral"),
+        timed("two wedges that translate", "rough-wall-passive", TwoWedges),
+        timed("the same, free to rotate", "rough-wall-passive", TwoRotatingWedges),
     ]
     return (
-        f"The six-block strip case is **{slow / seconds:.0f} times** faster than scipy's default "
-        "`differential_evolution` calling the same compiled mechanism one candidate at a time "
-        f"(target 30). The whole process peaks at {megabytes:.0f} MB (target 300).\n\n"
-        + table(["search", "seconds", "evaluations", "horizontal thrust"], rows)
+        "Each row is a whole search. A fan is grown one block at a time, so its time includes all "
+        "the smaller fans.\n\n" + table(["search", "seconds", "route", "candidates", "value"], rows)
     )
 
 
-def scaling(problem):
-    sands = [(20, 35), (19, 30), (21, 38)]
-    layers = [{"unit_weight": g, "friction_angle": f, "thickness": 3.5} for g, f in sands]
-    cases = [(problem, blocks) for blocks in (6, 12, 24, 60)]
-    cases.append((problem.with_values({"layer": layers}), 6))
-    rows, first = [], None
-    for case, blocks in cases:
-        work = partial(lk.solve, case, "multiblock", blocks=blocks)
-        seconds, result = best_time(work, 3 if blocks < 20 else 1)
-        first = first or seconds
-        used = f"{result.details['blocks']:.0f}"
-        rows.append(
-            [
-                blocks,
-                used,
-                len(case.layer),
-                f"{seconds:.2f}",
-                f"{seconds / first:.1f}",
-                f"{result.value:.3f}",
-            ]
-        )
-    header = ["blocks allowed", "used", "layers", "seconds", "relative", "horizontal thrust"]
+def general_route():
+    problem, rows = lk.load_problem("undrained-clay"), []
+    for across in (2, 5, 10, 15):
+        size = problem.wall.height / across
+        blocks = [
+            [(x * size, y * size) for x, y in ((i, -j - 1), (i + 1, -j), corner)]
+            for i in range(across)
+            for j in range(across)
+            for corner in ((i + 1, -j - 1), (i, -j))
+        ]
+        seconds, _ = best_time(partial(lk.analyse_blocks, problem, blocks), 3)
+        rows.append([len(blocks), f"{1000 * seconds:.0f}"])
     return (
-        "A fan is grown one block at a time, so each row includes all the smaller fans.\n\n"
-        + table(header, rows)
+        "`analyse_blocks` on a grid of triangles that may all rotate, with its re-check:\n\n"
+        + table(["blocks", "milliseconds"], rows)
     )
 
 
 def report():
-    problem = lk.load_problem(CASE)
-    return f"## Block mechanisms\n\n{against_evolution(problem)}\n\n{scaling(problem)}"
+    return f"## Block mechanisms\n\n{families()}\n\n{general_route()}"
 
 
 if __name__ == "__main__":
