@@ -174,9 +174,8 @@ class BlockField:
             np.concatenate([own, corners, *side])
             for own, side in zip((starts, ends), zip(*regions, strict=True), strict=True)
         ]
-        tree = shapely.STRtree(
-            np.where(others[0] == others[1], shapely.points(_pairs(others[0])), _lines(*others))
-        )
+        dots: Any = shapely.points(_pairs(others[0]))
+        tree = shapely.STRtree(np.where(others[0] == others[1], dots, _lines(*others)))
         own, other = tree.query(_lines(starts, ends), "dwithin", distance=self.tolerance)
         lengths = np.abs(ends - starts)
         along = (ends - starts) / lengths

@@ -157,11 +157,11 @@ class _Mechanism:
         jumps = self._field.velocity(block, point) * (growths[block] + 1j) / rays * area
         # Some areas are negative, so each fan's part in each region is summed first.
         keys, group = np.unique(np.column_stack([block, region]), axis=0, return_inverse=True)
-        totals, moments = np.zeros((2, len(keys)), dtype=complex)
+        totals, moments = np.zeros(len(keys), complex), np.zeros(len(keys), complex)
         np.add.at(totals, group, jumps)
         np.add.at(moments, group, jumps.real * point)
         return self._in_soil(
-            totals, moments / np.where(totals.real == 0, 1, totals.real), keys[:, 1]
+            totals, np.divide(moments, totals.real, out=moments, where=totals.real != 0), keys[:, 1]
         )
 
     def _check_structures(self) -> float:

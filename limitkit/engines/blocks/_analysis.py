@@ -249,7 +249,7 @@ def _slope(solved: Solved, factor: float) -> float:
 def _speeds(assembly: Assembly, values: Array) -> Array:
     """About the greatest speed in each block and body."""
     freedoms, stations = assembly.freedoms, assembly.stations
-    speeds = np.abs(values[:, :2]).max(axis=1)
+    speeds: Array = np.abs(values[:, :2]).max(axis=1)
     own = np.abs(((stations.slips + 1j * stations.openings) * values[stations.bodies]).sum(axis=2))
     np.maximum.at(speeds, stations.bodies.ravel(), own.ravel())
     bodies = slice(len(assembly.arrangement.shapes), freedoms.count)

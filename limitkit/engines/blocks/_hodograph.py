@@ -179,7 +179,7 @@ class Hodograph:
 
 def _within(jumps: Vectors, rays: Vectors) -> Mask:
     """Whether jumps lie in the cone between two rays. A contact of no length allows any."""
-    outside = ((jumps * rays[0].conj()).imag < -ROUND_OFF) | (
+    outside: Mask = ((jumps * rays[0].conj()).imag < -ROUND_OFF) | (
         (jumps * rays[1].conj()).imag > ROUND_OFF
     )
     return ~outside

@@ -167,15 +167,10 @@ def _stretches(tables: ModelTables, shapes: list[Shape], polygons: Any) -> Stret
     """Every block edge and boundary, cut wherever its neighbour changes."""
     rings = [(i, ring) for i, shape in enumerate(shapes) for ring in (shape.outline, *shape.holes)]
     owners = [index for index, ring in rings for _ in range(len(ring))]
-    curved = np.concatenate(
-        [
-            shapes[index].curved
-            if shapes[index].curved is not None and ring is shapes[index].outline
-            else np.zeros(len(ring), dtype=bool)
-            for index, ring in rings
-        ]
-        + [np.zeros(len(tables.starts), dtype=bool)]
-    )
+    curved = np.zeros(len(owners) + len(tables.starts), dtype=bool)
+    for index, shape in enumerate(shapes):
+        if shape.curved is not None:
+            curved[owners.index(index) + np.flatnonzero(shape.curved)] = True
     starts = np.concatenate([*(ring for _, ring in rings), tables.starts])
     ends = np.concatenate([*(following(ring) for _, ring in rings), tables.ends])
     lengths, count, tolerance = np.abs(ends - starts), len(owners), tables.tolerance
@@ -243,7 +238,8 @@ def _overlaps(
         apart = [np.abs(first.imag + tilt * (at - first.real)) for at in (low, high)]
     shared = (own != other) & (high - low > tolerance) & (np.maximum(*apart) < tolerance)
     shared &= np.abs(tilt) < 1e-2
-    alongside, opposite = defaultdict(list), defaultdict(list)
+    alongside: dict[int, list[_Shared]] = defaultdict(list)
+    opposite: dict[int, list[_Shared]] = defaultdict(list)
     columns = (own, last.real > first.real, low, high, other)
     for segment, same_way, *rest in zip(*(c[shared].tolist() for c in columns), strict=True):
         (alongside if same_way else opposite)[segment].append(_Shared(*rest))

@@ -176,7 +176,7 @@ class Programme:
             reaction.reshape(-1, FREEDOMS)[:, :3],
             multipliers[:count] + 1j * multipliers[count : 2 * count],
             slips,
-            np.bincount(self._station, own * self._crack_ways, count),
+            np.bincount(self._station, own * self._crack_ways, count).astype(float),
         )
 
     def _size(self, live: Array) -> _Entries | None:

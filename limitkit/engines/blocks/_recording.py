@@ -53,7 +53,7 @@ def record(
             "spin": values[index, 2],
         }
         if index >= len(arrangement.shapes):
-            bodies.append(MovingBody(**fields, hinges=hinges.get(index, ())))
+            bodies.append(MovingBody(**fields, hinges=tuple(hinges.get(index, ()))))
             continue
         shape = arrangement.shapes[index]
         if shape.shears:
@@ -67,14 +67,16 @@ def record(
             MovingBlock(
                 **fields,
                 outline=as_pairs(shape.outline + origin).tolist(),
-                holes=[as_pairs(hole + origin).tolist() for hole in shape.holes],
+                holes=tuple(as_pairs(hole + origin).tolist() for hole in shape.holes),
                 pivot=None if shape.pivot is None else _xy(shape.pivot + origin),
-                curved=() if shape.curved is None else np.flatnonzero(shape.curved).tolist(),
+                curved=() if shape.curved is None else tuple(np.flatnonzero(shape.curved).tolist()),
                 dissipation=inner[index],
             )
         )
     interfaces = _interfaces(arrangement, stations, motion, dissipation)
-    return BlockSolution(blocks=blocks, bodies=bodies, interfaces=interfaces, work=work)
+    return BlockSolution(
+        blocks=tuple(blocks), bodies=tuple(bodies), interfaces=tuple(interfaces), work=work
+    )
 
 
 def _interfaces(

@@ -136,13 +136,10 @@ def _with_bends(
 
 def _polygons(shapes: Sequence[Shape]) -> Any:
     rings = [ring for shape in shapes for ring in (shape.outline, *shape.holes)]
-    return shapely.polygons(
-        shapely.linearrings(
-            as_pairs(np.concatenate(rings)),
-            indices=np.repeat(np.arange(len(rings)), [len(ring) for ring in rings]),
-        ),
-        indices=np.repeat(np.arange(len(shapes)), [1 + len(shape.holes) for shape in shapes]),
-    )
+    ring_of = np.repeat(np.arange(len(rings)), [len(ring) for ring in rings])
+    closed: Any = shapely.linearrings(as_pairs(np.concatenate(rings)), indices=ring_of)
+    owners = np.repeat(np.arange(len(shapes)), [1 + len(shape.holes) for shape in shapes])
+    return shapely.polygons(closed, indices=owners)
 
 
 def _checked_polygons(tables: ModelTables, shapes: Sequence[Shape]) -> Any:

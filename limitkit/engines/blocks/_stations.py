@@ -6,7 +6,7 @@ integrates a linear cohesion exactly. Along a spiral, and within a block that de
 keeps its inclination, so one station serves for each soil.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from limitkit.engines.blocks._curves import along_arcs, spiral_step
 from limitkit.engines.blocks._freedoms import FREEDOMS, Freedoms
 from limitkit.engines.blocks._interfaces import CRACK, STILL, Arrangement
 from limitkit.engines.blocks._strengths import Resistance, without_redundant
-from limitkit.engines.blocks._tables import NONE
+from limitkit.engines.blocks._tables import NONE, as_vectors
 
 
 class Stations(NamedTuple):
@@ -109,7 +109,7 @@ def stations_of(arrangement: Arrangement, freedoms: Freedoms) -> Stations:
         parts.append(_within_blocks(arrangement, freedoms))
     whole = _Part(*map(np.concatenate, zip(*parts, strict=True)))
     strength = arrangement.tables.strengths.at(whole.strengths, whole.point[:, None])
-    slips = whole.jumps.real + 0j
+    slips = whole.jumps.real.astype(complex)
     slips[:, 0, 4] += 1j * whole.twist
     return Stations(
         whole.interface,
@@ -204,7 +204,8 @@ def _within_blocks(arrangement: Arrangement, freedoms: Freedoms) -> _Part:
         jumps,
         length,
         strengths,
-        (x + 1j * y) / np.where(total > 0, total, 1.0),
+        as_vectors(np.column_stack([x, y])) / np.where(total > 0, total, 1.0),
         np.where(np.isnan(growth), thickness, 0.0),
     )
-    return _Part(*(column[length > 4 * arrangement.tables.tolerance] for column in part))
+    columns: Any = (column[length > 4 * arrangement.tables.tolerance] for column in part)
+    return _Part(*columns)

@@ -1,5 +1,7 @@
 """For the direct route: the work of what stands on the ground, over a batch of candidates."""
 
+from typing import Any
+
 import numpy as np
 
 from limitkit._types import Array, Indices, Vectors
@@ -42,14 +44,14 @@ class SurfaceWork:
             contacts = tables.boundary_strength[rim.boundaries[ends[0]]]
             self._strength = tables.strengths.at(contacts, (self._near + self._far) / 2)
             bodies = [[loaded.bodies[body] for body in self._bodies] for loaded in loadings]
-            forces = [[complex(*body.force) for body in row] for row in bodies]
-            self._forces = np.array(forces)[..., None, None].conj()
+            resultants = [[complex(*body.force) for body in row] for row in bodies]
+            self._forces = np.array(resultants)[..., None, None].conj()
             self._moments = np.array([[body.moment for body in row] for row in bodies])[
                 ..., None, None
             ]
             self._centres = as_vectors([body.centre for body in bodies[0]])[:, None, None]
 
-    def _resultants(self, boundary: Indices, length: Array) -> tuple[Vectors, Array]:
+    def _resultants(self, boundary: Indices, length: Array) -> tuple[Any, Any]:
         """The force, and its moment about the origin, on the first ``length`` of a boundary."""
         first, change = self._first[:, boundary] * length, self._change[:, boundary] * length**2
         force, levered = first + change / 2, (first / 2 + change / 3) * length

@@ -111,7 +111,7 @@ class ModelTables:
         """The region at each point, or else the nearest."""
         found = np.full(len(points), 0 if len(self.polygons) == 1 else NONE)
         if len(self.polygons) > 1:
-            places = shapely.points(as_pairs(points))
+            places: Any = shapely.points(as_pairs(points))
             point, region = self.region_tree.query(places, "intersects")
             found[point] = region
             if (outside := found == NONE).any():
