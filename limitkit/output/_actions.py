@@ -33,7 +33,7 @@ def plot_actions(actions: WallActions, ax: Axes | None) -> Axes:
         ax.fill_betweenx(depth, values, color=colour, alpha=0.2, lw=0)
         ax.plot(values, depth, color=colour, lw=1)
     key = [(symbol(colour=SLIP), "soil behind"), (symbol(colour=_FRONT), "soil in front")]
-    if any(actions.water):
+    if np.abs(actions.water).max() > 1e-6 * max(actions.behind):
         ax.plot(actions.water, depth, color=WATER, lw=1, ls="--")
         key.append((symbol(colour=WATER, ls="--"), "net water"))
     # A stress field may gather pressure into a spike, at the toe or at a support.
@@ -56,10 +56,10 @@ def plot_actions(actions: WallActions, ax: Axes | None) -> Axes:
         panel.annotate(
             figure(abs(values[peak]), 4),
             (values[peak], depth[peak]),
-            (-5 if values[peak] > 0 else 5, 0),
+            (-5 if values[peak] > 0 else 5, 3),
             textcoords="offset points",
             ha="right" if values[peak] > 0 else "left",
-            va="center",
+            va="bottom",
             fontsize=FONT_SIZE,
         )
         panel.tick_params(labelleft=False)

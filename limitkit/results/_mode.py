@@ -7,10 +7,10 @@ import shapely
 
 from limitkit._types import Array, Mask, Vectors
 from limitkit.model import Model
+from limitkit.results._result import Result
 
 if TYPE_CHECKING:
     from limitkit.results._bracket import Bracket
-    from limitkit.results._result import Result
 
 Mode: TypeAlias = Literal[
     "sliding",
@@ -102,9 +102,15 @@ def _of_base(motion: _Motion, corners: Vectors, moves: Mask) -> Mode:
     return "toppling" if motion.spin * height > sliding else "sliding"
 
 
+def _field(answer: "Result | Bracket") -> Any:
+    """A bracket's velocity field, unless its block mechanism gives the better bound."""
+    field, blocks = getattr(answer, "velocity_field", None), getattr(answer, "mechanism", None)
+    return None if field and isinstance(blocks, Result) and blocks.value < field.factor else field
+
+
 def _has_hinge(answer: "Result | Bracket", speed: float) -> bool:
     """Whether the plate's bending is a fair part of its movement."""
-    if field := getattr(answer, "velocity_field", None):
+    if field := _field(answer):
         if not (bending := field.bending.get(0)):
             return False
         distance, across = np.transpose(bending)
@@ -116,7 +122,7 @@ def _has_hinge(answer: "Result | Bracket", speed: float) -> bool:
 
 def _motion(answer: "Result | Bracket", model: Model) -> _Motion | None:
     centre = complex(*model.bodies[0].centre)
-    if field := getattr(answer, "velocity_field", None):
+    if field := _field(answer):
         corners = (np.array(field.nodes) @ np.array([1, 1j]))[np.array(field.triangles)]
         sides = corners[:, 1:] - corners[:, :1]
         areas = np.abs((sides[:, 0].conj() * sides[:, 1]).imag) / 2
