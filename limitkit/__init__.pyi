@@ -52,6 +52,7 @@ from .engines.blocks._pieces import ShearingBlock as ShearingBlock
 from .engines.blocks._pieces import Spiral as Spiral
 from .engines.blocks._refraction import slip_line as slip_line
 from .engines.discovery import Discover as Discover
+from .engines.discovery import export_mechanism as export_mechanism
 from .engines.finite_elements._bracketing import bracket as bracket
 from .engines.slices._element import Element as Element
 from .engines.slices._mechanism import SliceMechanism as SliceMechanism

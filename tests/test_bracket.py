@@ -14,7 +14,7 @@ import limitkit as lk
 from limitkit.engines.finite_elements._discretisation import Discretisation
 from limitkit.engines.finite_elements._first_mesh import first_mesh
 from limitkit.engines.finite_elements._indicators import gap_shares
-from limitkit.engines.finite_elements._kinematic import KinematicProgramme
+from limitkit.engines.finite_elements._kinematic import Freedom, KinematicProgramme
 from limitkit.engines.finite_elements._solvers import Effort
 from limitkit.engines.finite_elements._static import StaticProgramme
 from limitkit.studies._references import shipped_references
@@ -118,7 +118,7 @@ def test_the_shares_of_the_gap_add_up_to_it():
     model = lk.load_problem("rough-wall-active").model(15, 14)
     grid = Discretisation(model, first_mesh(model), model.stress)
     static = StaticProgramme(grid)
-    kinematic = KinematicProgramme(grid, np.ones(len(grid.mesh), dtype=bool))
+    kinematic = KinematicProgramme(grid, Freedom.full(len(grid.mesh)))
     stresses, flow = (
         static.stresses(static.solve(Effort())),
         kinematic.flow(kinematic.solve(Effort())),

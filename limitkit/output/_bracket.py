@@ -63,7 +63,7 @@ def plot_bracket(bracket: Bracket, ax: Axes | None) -> Axes:
         on_a_wall = bracket.quantity in ("horizontal_thrust", "moment")
         bends = model.seek != "reaction" and _has_a_sheet(model)
         _draw_yielding(below, mesh, stresses, beside=not (on_a_wall or bends))
-        set_title(below, "Lower bound: where the stress field yields")
+        set_title(below, "Lower bound: yielding")
         if on_a_wall:
             panel = ax.inset_axes((1.13, -1.3, 0.35, 1))
             pressure = _wall_pressure(mesh, stresses)

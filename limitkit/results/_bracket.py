@@ -150,7 +150,7 @@ class Bracket(Drawable):
             rows.append(
                 ("gap", f"{self.gap:.2%}" + " of the soil's share" * bool(problem.water_value))
             )
-        if self.water_thrust and not problem.water_value:
+        if self.water_thrust and self.quantity == "moment":
             rows.append(("water thrust", f"{figure(self.water_thrust)} {UNITS[self.units].force}"))
         if self.proved_for:
             only = {"window": "the meshed window only", "section": "the section as drawn"}

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from limitkit._errors import InputError, LimitkitError
 from limitkit._files import PathLike
 from limitkit._types import ProvedFor
@@ -13,6 +11,7 @@ from limitkit.results._record import Document
 from limitkit.results._result import Result
 from limitkit.results._text import layout_html, layout_text
 from limitkit.results._wording import claim
+from limitkit.verification._blocks import check_blocks
 from limitkit.verification._bounds import TOLERANCE, FieldCheck, check_field, reaction_bound
 
 # Release 0.1.0 stated its bounds without the price of their residuals. Such a bound is accepted
@@ -64,18 +63,17 @@ class Verification(Document):
 
 
 def check_mechanism(problem: PlaneProblem, mechanism: Result) -> float:
-    """The bound of saved blocks."""
-    from limitkit.engines.blocks._analysis import analyse
-
+    """The bound of saved blocks, from their outlines and velocities."""
     model = problem.model()
-    blocks = mechanism.mechanism.blocks if mechanism.mechanism else ()
-    if not blocks:
-        if problem.sense < 0:
+    if not mechanism.mechanism or not mechanism.mechanism.blocks:
+        if model.sense < 0:
             raise InputError("it has no blocks")
         return 0.0
-    outlines = [np.array(block.outline) @ np.array([1, 1j]) for block in blocks]
-    rotating = {index for index, block in enumerate(blocks) if block.spin}
-    return reaction_bound(model, analyse(model, outlines, rotating).power, 0.0, lower=False)
+    if model.seek != "reaction":
+        bound = check_blocks(model, mechanism.mechanism, mechanism.value)
+        return bound + TOLERANCE * abs(bound)
+    power = check_blocks(model, mechanism.mechanism) / model.reaction(1.0)
+    return reaction_bound(model, power, 0.0, lower=False)
 
 
 def verify(bracket: Bracket | PathLike) -> Verification:

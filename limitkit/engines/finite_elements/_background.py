@@ -6,15 +6,20 @@ The main thread only waits, so it hears Ctrl-C and the time limit at once.
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from limitkit.solving._deadline import seconds_left
 
 T = TypeVar("T")
 
 
-def started(work: Callable[[], T]) -> Future[T]:
-    """``work``, under way in a thread that will not keep the program alive."""
+def side_by_side(*jobs: Callable[[], Any]) -> list[Any]:
+    """The jobs' results. Raises `TimeoutError` at the time limit in force."""
+    running = [_started(job) for job in jobs]
+    return [job.result(min(max(seconds_left(), 0.0), 1e6)) for job in running]
+
+
+def _started(work: Callable[[], T]) -> Future[T]:
     future: Future[T] = Future()
 
     def run() -> None:
@@ -25,8 +30,3 @@ def started(work: Callable[[], T]) -> Future[T]:
 
     threading.Thread(target=run, name="limitkit-solver", daemon=True).start()
     return future
-
-
-def finished(future: Future[T]) -> T:
-    """Its result. Raises `TimeoutError` at the time limit in force."""
-    return future.result(min(max(seconds_left(), 0.0), 1e6))

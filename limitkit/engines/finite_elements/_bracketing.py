@@ -12,6 +12,7 @@ from limitkit.builders._cautions import bridging_warnings, modelling_warnings
 from limitkit.builders._ground_failure import local_failures, require_standing_ground
 from limitkit.builders._reading import PlaneProblem, ProblemSource, load_problem
 from limitkit.builders._well_posed import well_posed
+from limitkit.engines.discovery import Discover
 from limitkit.engines.finite_elements._ledger import Ledger
 from limitkit.engines.finite_elements._refinement import BracketOptions, Refinement
 from limitkit.engines.finite_elements._remarks import reach_of, skin_slide
@@ -20,11 +21,13 @@ from limitkit.model import Model
 from limitkit.results._bracket import Bracket, BracketStep, Stop, relative_gap
 from limitkit.results._result import Result
 from limitkit.solving import _deadline as deadline
+from limitkit.solving._method import Method
 from limitkit.solving._registry import methods
-from limitkit.solving._running import run, why_declined
+from limitkit.solving._running import run
 from limitkit.verification._verify import check_mechanism
 
 _SKETCH_SECONDS = 0.5  # the blocks may take this long even under a shorter limit
+_MOST_LINES = 45  # a finer mechanism stands for a smooth field, and would only crowd the mesh
 _FURTHEST = 15.0  # sizes of the structure; a wedge grows without limit as its slope nears sliding
 
 
@@ -62,17 +65,22 @@ def bracket(
     limits, began = BracketOptions(**options, solver=solver_name(solver)), time.monotonic()
     posed, changes = bracketable(problem)
     model = posed.model()
-    ledger, mechanism = Ledger(model, progress), None
+    ledger = Ledger(model, progress)
+    blocks = _Blocks(posed, ledger)
     try:
         with deadline.time_limit(max(limits.time_limit / 4, _SKETCH_SECONDS)):
-            mechanism, ledger.from_blocks = _sketch(posed)
+            lines = blocks.sketch()
         with deadline.time_limit(limits.time_limit - (time.monotonic() - began)):
-            stop = Refinement(posed.model, limits, ledger, slip_lines(model, mechanism)).run()
+            stop = Refinement(posed.model, limits, ledger, lines).run(blocks.discover)
+    except NoFiniteAnswerError as error:
+        raise NoFiniteAnswerError(
+            ". Note: ".join([str(error), *model.notes]), error.limit
+        ) from None
     except TimeoutError:
         stop = "time limit"
     except KeyboardInterrupt:
         stop = "interrupted"
-    return _report(posed, changes, limits, ledger, mechanism, stop)
+    return _report(posed, changes, limits, ledger, blocks.best, stop)
 
 
 def bracketable(problem: ProblemSource) -> tuple[PlaneProblem, list[str]]:
@@ -95,18 +103,39 @@ def bracketable(problem: ProblemSource) -> tuple[PlaneProblem, list[str]]:
     return posed, changes
 
 
-def _sketch(problem: PlaneProblem) -> tuple[Result | None, float | None]:
-    """The first block mechanism that can be sketched quickly, and its checked bound."""
-    for family in methods().values():
-        options = getattr(family, "sketch", None)
-        if options is None or why_declined(method := family(**options), problem):
-            continue
+class _Blocks:
+    """The best checked block mechanism so far, whose bound goes into a ledger."""
+
+    def __init__(self, problem: PlaneProblem, ledger: Ledger) -> None:
+        self._problem, self._ledger = problem, ledger
+        self.best: Result | None = None
+
+    def sketch(self) -> Vectors:
+        """The slip lines of the first family that can be searched in a moment."""
+        model = self._problem.model()
+        for family in methods().values() if model.seek == "reaction" else ():
+            options = getattr(family, "sketch", None)
+            if options is not None and self._try(family(**options)):
+                break
+        return slip_lines(model, self.best)
+
+    def discover(self) -> Vectors:
+        """The slip lines that layout optimisation finds, unless it gains nothing."""
+        before = self.best
+        with deadline.time_limit(deadline.seconds_left() / 3):
+            self._try(Discover())
+        return slip_lines(self._problem.model(), None if self.best is before else self.best)
+
+    def _try(self, method: Method[Any]) -> bool:
         try:
-            found = run(method, problem)
-            return found, check_mechanism(problem, found)
+            found = run(method, self._problem)
+            bound = check_mechanism(self._problem, found)
         except LimitkitError:
-            continue
-    return None, None
+            return False
+        known = self._ledger.from_blocks
+        if known is None or self._problem.sense * (bound - known) > 0:
+            self.best, self._ledger.from_blocks = found, bound
+        return True
 
 
 def slip_lines(model: Model, mechanism: Result | None) -> Vectors:
@@ -115,6 +144,8 @@ def slip_lines(model: Model, mechanism: Result | None) -> Vectors:
     There are none if the mechanism is too large to mesh.
     """
     solution = mechanism.mechanism if mechanism else None
+    if solution and any(block.spin or block.shear for block in solution.blocks):
+        solution = None
     bodies = {body.name for body in solution.bodies} if solution else set()
     pieces = [
         (complex(*piece.start), complex(*piece.end))
@@ -122,7 +153,8 @@ def slip_lines(model: Model, mechanism: Result | None) -> Vectors:
         if bodies.isdisjoint(piece.between)
     ]
     lines: Vectors = np.reshape(pieces, (-1, 2)).astype(complex) - complex(*model.origin)
-    return lines if np.abs(lines).max(initial=0) < _FURTHEST * model.length else lines[:0]
+    usable = len(lines) <= _MOST_LINES and np.abs(lines).max(initial=0) < _FURTHEST * model.length
+    return lines if usable else lines[:0]
 
 
 def _report(

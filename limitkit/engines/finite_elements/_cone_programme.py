@@ -20,7 +20,7 @@ from limitkit.engines.finite_elements._solvers import (
     solve_conic,
 )
 
-_ROUND_OFF = 1e-14
+_DENSE = 60  # equations that hold one unknown
 
 
 def scaled(factors: Any, rows: Matrix) -> Matrix:
@@ -48,6 +48,8 @@ def mixing(weights: Any, targets: Any, sources: Any, shape: tuple[int, int]) -> 
 
 class ConeProgramme(ABC):
     """Minimises a cost. Unknowns are added as needed, up to the ``capacity`` that rows are wide."""
+
+    _ROUND_OFF = 1e-14
 
     def __init__(self, capacity: int) -> None:
         self._capacity, self.size = capacity, 1
@@ -110,7 +112,7 @@ class ConeProgramme(ABC):
 
     def _narrowed(self, blocks: list[Matrix]) -> Matrix:
         rows = stacked([self.constant([]), *blocks])
-        rows.data[np.abs(rows.data) < _ROUND_OFF] = 0
+        rows.data[np.abs(rows.data) < self._ROUND_OFF] = 0
         rows.eliminate_zeros()
         return sparse.csr_array((rows.data, rows.indices, rows.indptr), (rows.shape[0], self.size))
 
@@ -123,10 +125,18 @@ def _useful(rows: Matrix) -> Indices:
 class InequalityProgramme(ConeProgramme):
     """Free unknowns, with expressions held in cones."""
 
+    # A freedom that only round-off restrains, as along a smooth plate, would otherwise run away.
+    _ROUND_OFF = 1e-10
+
     def __init__(self, capacity: int) -> None:
         super().__init__(capacity)
         self._positive: list[Matrix] = []
         self._cones: list[Matrix] = []
+        self._squared: list[Matrix] = []
+
+    def add_squares(self, weights: Any, rows: Matrix) -> None:
+        """Add half the weighted sum of the squares of some rows to the cost."""
+        self._squared.append(scaled(np.sqrt(weights), rows))
 
     def require_positive(self, rows: Matrix) -> None:
         self._positive.append(rows)
@@ -146,7 +156,10 @@ class InequalityProgramme(ConeProgramme):
         zeros, linear = np.searchsorted(kept, ends).tolist()
         used = rows[kept]
         limits = used[:, :1].toarray().ravel()
-        conic = Conic(self._cost()[1:], -used[:, 1:], limits, zeros, linear - zeros)
+        squared = self._narrowed(self._squared)
+        cost = self._cost() + (squared[:, :1].T @ squared).toarray().ravel()
+        squared = squared[:, 1:] if self._squared else None
+        conic = Conic(cost[1:], -used[:, 1:], limits, zeros, linear - zeros, squared)
         found = solve_conic(conic, effort)
         if found.status != "solved":
             return found
@@ -218,7 +231,8 @@ class EqualityProgramme(ConeProgramme):
 def _repaired(columns: Matrix, limits: Array, values: Array, free: int, positive: int) -> Array:
     """The nearest values that meet the equations to round-off.
 
-    Unknowns with little room to the edge of their cone are moved least.
+    Unknowns with little room to the edge of their cone are moved least. One that is in most
+    equations, such as a load factor, stays as it is.
     """
     cones = values[free + positive :].reshape(-1, 3)
     room = np.concatenate(
@@ -228,7 +242,8 @@ def _repaired(columns: Matrix, limits: Array, values: Array, free: int, positive
             np.repeat(cones[:, 0] - np.hypot(cones[:, 1], cones[:, 2]), 3),
         ]
     )
-    weighted = scaled(np.clip(room, 1e-4, 1.0), columns)
+    weighted = scaled(np.clip(room, 1e-4, 1.0) * (np.diff(columns.indptr) < _DENSE), columns)
+    weighted.eliminate_zeros()
     normal: Matrix = columns.T @ weighted
     normal += sparse.diags_array(1e-12 * normal.diagonal() + 1e-30)
     factors = splu(

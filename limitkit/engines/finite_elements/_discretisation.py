@@ -1,5 +1,6 @@
 """A model on a mesh, in units of the model's length and of a typical stress."""
 
+import copy
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from limitkit.engines.finite_elements import _bernstein as bernstein
 from limitkit.engines.finite_elements._mesh import Mesh
 from limitkit.engines.finite_elements._solvers import Matrix
 from limitkit.model import Model, Strength
+from limitkit.model._soil import LEAST_CRACK_FRICTION
 
 DEGREE = 2  # of the stresses, and one less than the velocities'; 1 reaches a given gap later
 
@@ -65,7 +67,7 @@ class Discretisation:
         self.model, self.mesh, self.stress, self.factor = model, mesh, stress, factor
         regions = model.regions
         self.soil = self._strengths([r.stratum.strength for r in regions]).at(mesh.regions)
-        self.cracks = self._strengths([r.crack_strength for r in regions]).at(mesh.regions)
+        self.crack_angle: Array = np.maximum(self.soil.angle, np.radians(LEAST_CRACK_FRICTION))
         self.cracked: Mask = np.array([region.cracked for region in regions])[mesh.regions]
         self._kinds = np.array([b.kind for b in model.boundaries])[mesh.boundaries[mesh.outer]]
         interfaces = [boundary.interface for boundary in model.boundaries]
@@ -80,6 +82,13 @@ class Discretisation:
         self.speed = float(np.abs(motion).max())
         self.motion: Array = motion / self.speed
         self.force_unit = stress * model.length
+
+    def taking_tension(self, chosen: Mask) -> "Discretisation":
+        """The same, with the chosen triangles' cohesive soil uncracked and without its cut-off."""
+        stronger = copy.copy(self)
+        stronger.soil = self.soil._replace(tension=self.soil.tension | chosen & self.soil.cohesive)
+        stronger.cracked = self.cracked & ~chosen
+        return stronger
 
     def points(self, points: Sequence[tuple[float, float]]) -> Vectors:
         """Points of the model in the mesh's coordinates."""

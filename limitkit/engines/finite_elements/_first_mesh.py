@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
+from limitkit._errors import SolverError
 from limitkit._types import Array, Vectors
 from limitkit.engines.finite_elements._mesh import Mesh
 from limitkit.engines.finite_elements._plates import load_points
@@ -20,8 +21,9 @@ from limitkit.model import Model
 
 _DETAIL = 2.0
 _NEAR_SIZE = 0.6
+_BEYOND_A_FAN = 3.0
+_LOPSIDED = 2.5
 _GRADING = 0.9
-_MOST_LINES = 30  # a finer mechanism stands for a smooth field, and would only crowd the mesh
 _SNAP = 5e-3  # of the length
 
 
@@ -50,15 +52,22 @@ def first_mesh(
     segments = outline_segments(model)
     if within:
         lines, apexes = within.nodes[within.side_nodes], within.nodes[within.singular]
+        tips, spacings = apexes[:0], np.empty(0)
     else:
         fans = _fans(model)
         guides = _clear_of(segments, slip_lines)
-        lines = np.vstack([guides, _rays(fans, np.vstack([segments, guides]))])
+        rays, spacings = _rays(fans, np.vstack([segments, guides]))
+        lines, tips = np.vstack([guides, rays]), rays[:, 1]
         apexes = np.array([fan.apex for fan in fans], dtype=complex)
     marks = [point for body in model.bodies for point in load_points(body)]
     marks += [support.point for support in model.supports]
     points = as_vectors(np.reshape(marks, (-1, 2))) / model.length
-    mesh = triangulate(model, lines, points, apexes, _Sizes(model))
+    try:
+        mesh = triangulate(model, lines, points, apexes, _Sizes(model, tips, spacings))
+    except SolverError:
+        if within is None and (slip_lines is None or not len(slip_lines)):
+            raise
+        return first_mesh(model)  # lines that are only hints must not stand in the way
     # A lone triangle in a corner has too little freedom to meet the tractions on both its sides.
     limited = np.array([boundary.kind not in ("far", "fixed") for boundary in model.boundaries])
     sides = mesh.outer[limited[mesh.boundaries[mesh.outer]]]
@@ -69,19 +78,24 @@ def first_mesh(
 
 
 def _clear_of(segments: Vectors, lines: Vectors | None) -> Vectors:
-    """The lines, with ends that nearly meet a corner moved onto it; none if they are too many."""
-    if lines is None or len(lines) > _MOST_LINES:
+    """The lines, with ends that nearly meet each other, a corner or a segment moved onto it."""
+    if lines is None or not len(lines):
         return np.empty((0, 2), dtype=complex)
-    corners = segments.ravel()
-    nearest = corners[np.abs(lines[..., None] - corners).argmin(axis=-1)]
-    lines = np.where(np.abs(lines - nearest) < _SNAP, nearest, lines)
+    ends, (starts, stops) = lines.ravel(), segments.T
+    ends = ends[(np.abs(ends[:, None] - ends) < _SNAP / 5).argmax(axis=1)]
+    shares = np.clip(((ends[:, None] - starts) / (stops - starts)).real, 0, 1)
+    for targets, slack in ((starts + shares * (stops - starts), _SNAP / 5), (starts[None], _SNAP)):
+        misses = targets - ends[:, None]
+        nearest = misses[np.arange(len(ends)), np.abs(misses).argmin(axis=1)]
+        ends = ends + nearest * (np.abs(nearest) < slack)
+    lines = ends.reshape(-1, 2)
     return lines[np.abs(lines[:, 1] - lines[:, 0]) > NEAR]
 
 
 class _Sizes:
     """The length of edge wanted at any place, which grows away from the structure."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, tips: Vectors, spacings: Array) -> None:
         ends = as_vectors([(b.start, b.end) for b in model.boundaries]) / model.length
         kinds = np.array([boundary.kind for boundary in model.boundaries])
         lengths = np.abs(ends[:, 1] - ends[:, 0])
@@ -90,10 +104,12 @@ class _Sizes:
         details |= ~details.any()
         self._places = (ends[details, :1] + np.diff(ends[details]) * [0, 0.5, 1]).ravel()
         self._sizes = np.repeat(np.minimum(_DETAIL * lengths[details], _NEAR_SIZE), 3)
+        self._places = np.append(self._places, tips)
+        self._sizes = np.append(self._sizes, _BEYOND_A_FAN * spacings)
         self._tree = KDTree(as_pairs(self._places))
 
     def __call__(self, points: Vectors) -> Array:
-        count = min(12, len(self._places))
+        count = min(24, len(self._places))
         distances, nearest = self._tree.query(as_pairs(points), [*range(1, count + 1)])
         sizes: Array = (self._sizes[nearest] + _GRADING * distances).min(axis=1)
         return sizes
@@ -104,6 +120,9 @@ def _fans(model: Model) -> list[_Fan]:
     boundaries = model.boundaries
     ends = as_vectors([(b.start, b.end) for b in boundaries]) / model.length
     chords, loads = ends[:, 1] - ends[:, 0], np.stack([model.tractions, model.live.tractions])
+    inside = as_pairs((ends.mean(axis=1) + 1e-6j * chords / np.abs(chords)) * model.length)
+    regions = [model.regions[index] for index in model.region_at(*inside.T)]
+    soils = [(region.stratum.strength, region.cracked) for region in regions]
     fans = []
     arrivals: Any = KDTree(as_pairs(ends[:, 1])).query_ball_point(as_pairs(ends[:, 0]), NEAR)
     for index, near in enumerate(arrivals):
@@ -119,7 +138,9 @@ def _fans(model: Model) -> list[_Fan]:
             radius, spacing = _AT_THE_STRUCTURE if main else _AT_A_FOOTING
         elif len(kinds) > 1 or jump or opening > 1.2 * np.pi:
             radius, spacing = _AT_A_CORNER
-        elif before.interface != after.interface:
+        elif before.interface != after.interface or (
+            kinds == {"contact"} and soils[earlier] != soils[index]
+        ):
             radius, spacing = _AT_A_CHANGE
         elif turn > 1e-6 and opening > 0.6 * np.pi:
             radius, spacing = _AT_A_CHANGE if turn > np.radians(15) else _AT_A_SLIGHT_BEND
@@ -137,15 +158,16 @@ def _fans(model: Model) -> list[_Fan]:
     return fans
 
 
-def _rays(fans: list[_Fan], segments: Vectors) -> Vectors:
-    """Each fan's rays, kept clear of the other fans, and stopped by any line in their way."""
+def _rays(fans: list[_Fan], segments: Vectors) -> tuple[Vectors, Array]:
+    """Each fan's rays, kept clear of the other fans, and stopped by any line in their way.
+
+    With them comes the spacing of their tips.
+    """
     apexes = np.array([fan.apex for fan in fans], dtype=complex)
     radii = np.array([fan.radius for fan in fans])
     rays: list[Any] = []
+    spacings: list[float] = []
     for fan in fans:
-        apart = np.abs(apexes - fan.apex)
-        room = (0.9 * apart * fan.radius / (fan.radius + radii))[apart > NEAR]
-        radius = float(room.min(initial=fan.radius))
         local = (segments - fan.apex) * abs(fan.leaving) / fan.leaving
         at_apex = np.abs(local) < NEAR
         taken = np.angle(local[:, ::-1][at_apex]) % (2 * np.pi)
@@ -159,11 +181,18 @@ def _rays(fans: list[_Fan], segments: Vectors) -> Vectors:
             + [[fan.opening]]
         )
         headings = np.exp(1j * angles)
+        # Each other fan is kept off by a line across the way to it, nearer to the smaller of the two.
+        others = ((apexes - fan.apex) * abs(fan.leaving) / fan.leaving)[apexes != fan.apex]
+        shares = 0.85 / (1 + np.sqrt(radii[apexes != fan.apex] / fan.radius))
+        nearing = (headings[:, None] / others).real / shares
+        radius = 1 / nearing.max(axis=1, initial=1 / fan.radius)
+        radius = np.minimum(radius, _LOPSIDED * radius.min())
         blocked = _first_hits(local[~at_apex.any(axis=1)], headings)
         lengths = np.where(blocked < 1.25 * radius, blocked, radius)
         tips = fan.apex + lengths * headings * fan.leaving / abs(fan.leaving)
         rays += [(fan.apex, tip) for tip in tips]
-    return np.reshape(rays, (-1, 2)).astype(complex)
+        spacings += (radius * fan.spacing).tolist()
+    return np.reshape(rays, (-1, 2)).astype(complex), np.array(spacings)
 
 
 def _first_hits(segments: Vectors, headings: Vectors) -> Array:

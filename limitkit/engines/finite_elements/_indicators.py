@@ -18,7 +18,7 @@ def gap_shares(grid: Discretisation, stress: Array, flow: Flow, weakening: float
     No share is negative, and by virtual work they add up to the gap. Where the two fields are
     for different strength factors, ``weakening`` shrinks Mohr's circles to the flow's strength.
     """
-    mesh, stress = grid.mesh, stress[: len(grid.mesh)]
+    mesh = grid.mesh
     mean = stress[..., :2].mean(axis=-1, keepdims=True) * [1, 1, 0]
     stress = mean + (stress - mean) * weakening
     work = (bernstein.triangle_products(DEGREE) @ stress * flow.strain).sum(axis=(1, 2))
@@ -31,6 +31,29 @@ def gap_shares(grid: Discretisation, stress: Array, flow: Flow, weakening: float
     for sides in (flow.sides, flow.twins):
         np.add.at(shares, sides // 3, on_sides / 2)
     return shares
+
+
+def sampled(mesh: Mesh, source: Mesh, stress: Array) -> tuple[Array, Indices]:
+    """A stress field's control points on another mesh, and the triangles that it was read from."""
+    shares = np.array(bernstein.exponents(DEGREE)) / DEGREE * 0.94 + 0.02  # just inside
+    points = mesh.nodes[mesh.triangles] @ shares.T
+    hosts = source.locate(points)
+    within = bernstein.basis(DEGREE, source.barycentric(points.reshape(-1, 1), hosts.ravel()))
+    values = (within @ stress[hosts.ravel()]).reshape(len(mesh), len(shares), 3)
+    return np.linalg.inv(bernstein.basis(DEGREE, shares)) @ values, hosts
+
+
+def compressed(mesh: Mesh, grid: Discretisation, stresses: Stresses) -> Mask:
+    """Which triangles of a mesh lie where a stress field is well clear of cut-off and cracks."""
+    if not (grid.soil.cohesive & ~grid.soil.tension).any():
+        return np.zeros(len(mesh), dtype=bool)
+    xx, yy, xy = np.moveaxis(stresses.values, -1, 0)
+    pore = field_at(grid.soil.pore_pressure, grid.mesh.centres[:, None])
+    clear = -(xx + yy + 2 * pore) > 1.15 * np.hypot(xx - yy, 2 * xy)
+    gripping = -(xx + pore) * np.tan(grid.crack_angle)[:, None] > 1.3 * np.abs(xy)
+    clear &= gripping | ~grid.cracked[:, None]
+    points = 0.9 * mesh.nodes[mesh.triangles] + 0.1 * mesh.centres[:, None]
+    return np.asarray(clear.all(axis=1)[grid.mesh.locate(points)].all(axis=1))
 
 
 def stiffness_shares(stresses: Stresses) -> Array:
@@ -83,7 +106,7 @@ def reaches_the_edge(grid: Discretisation, flow: Flow) -> bool:
     return bool(edge.max(initial=0) > 5 * _STILL * _typical(grid.mesh, speeds.mean(axis=1)))
 
 
-def idle_rock(grid: Discretisation, stresses: Stresses | None) -> Mask:
+def idle_rock(grid: Discretisation, stresses: Stresses | None) -> Indices:
     """The regions that are far stronger than their stresses call for.
 
     Left free to move, they would turn the solver's round-off into dissipation.
@@ -94,4 +117,4 @@ def idle_rock(grid: Discretisation, stresses: Stresses | None) -> Mask:
     if stresses:
         pressed = stresses.speeds > _STILL * _typical(mesh, stresses.speeds * ~mesh.endless)
         needed = np.where(pressed, np.inf, 1 + grid.overburden(mesh.centres, np.arange(len(mesh))))
-    return ~np.isin(mesh.regions, mesh.regions[(cohesion < 10 * needed) & ~mesh.endless])
+    return np.setdiff1d(mesh.regions, mesh.regions[(cohesion < 10 * needed) & ~mesh.endless])

@@ -34,14 +34,15 @@ def jump_law(grid: Discretisation, sides: Indices, twins: Indices, places: Vecto
     vertical = np.abs(mesh.chords[sides].real) < 1e-9 * np.abs(mesh.chords[sides])
     crack = vertical & (boundary < 0) & grid.cracked[own] & grid.cracked[other]
     contact = (boundary >= 0) & grid.has_interface[boundary]
-    second = grid.soil.at(other)
-    for where, strengths in ((crack, grid.cracks.at(own)), (contact, grid.interfaces.at(boundary))):
+    second, soil = grid.soil.at(other), grid.soil.at(own)
+    cracks = Strengths(
+        grid.crack_angle[own], np.zeros_like(crack), 0 * soil.cohesion, soil.pore_pressure
+    )
+    for where, strengths in ((crack, cracks), (contact, grid.interfaces.at(boundary))):
         for column, replacement in zip(second, strengths, strict=True):
             column[where] = replacement[where]
 
-    friction, intercept, limit = np.stack(
-        [_line(grid.soil.at(own), places), _line(second, places)], 1
-    )
+    friction, intercept, limit = np.stack([_line(soil, places), _line(second, places)], 1)
     closed = np.isinf(limit).all(axis=0)
     tension = np.where(closed, 0, limit.min(axis=0))
     at_tip = intercept - friction * tension

@@ -33,6 +33,7 @@ _ALONG = DEGREE + 2
 # A token cost of dilation. Without it, soil that can open for nothing flies apart in the picture.
 # It steers the solver only: the bound is recomputed from the velocities without it.
 _TOKEN = 1e-6
+_STEADINESS = 0.5  # the cost of a whole new field, while nodes move, over the work that it does
 
 
 class Flow(NamedTuple):
@@ -65,23 +66,41 @@ class Flow(NamedTuple):
     side_dissipation: Array
 
 
+class Freedom(NamedTuple):
+    """Which triangles may move, and which are too ``compressed`` for a cut-off to matter.
+
+    Leaving either freedom out makes the programme smaller, and its bound no less valid.
+    """
+
+    moving: Mask
+    compressed: Mask
+
+    @classmethod
+    def full(cls, count: int) -> "Freedom":
+        """For this many triangles."""
+        return cls(np.ones(count, dtype=bool), np.zeros(count, dtype=bool))
+
+
 class KinematicProgramme(InequalityProgramme):
-    """Maximises the loads' work less the dissipation. Only the ``moving`` triangles may move.
+    """Maximises the loads' work less the dissipation.
 
     The field's size is fixed by the driven body's motion, or by the live loads' work. For a
     strength factor, or if the driven body is ``held`` still, it is fixed by the work that the
     soil's usual strength would absorb, so that a positive optimum is a collapse.
+
+    Given a flow on this mesh to linearise ``about``, and a firmness, the nodes may move too.
     """
 
     def __init__(
         self,
         grid: Discretisation,
-        moving: Mask,
+        freedom: Freedom,
         *,
         held: bool = False,
         about: tuple[Flow, float] | None = None,
     ) -> None:
         super().__init__(8 * _COUNT * len(grid.mesh) + 1000)
+        grid, moving = grid.taking_tension(freedom.compressed), freedom.moving
         self._grid, self._moving = grid, moving
         self._u, self._v = (self.unknowns(np.repeat(moving, _COUNT)) for _ in range(2))
         driven = np.arange(grid.dead.on_bodies.size) < 3 * grid.driven
@@ -90,7 +109,7 @@ class KinematicProgramme(InequalityProgramme):
         self._bodies = self.unknowns(~driven) + self.constant(motion)
         self._plates = [(plate, self._deflections(plate)) for plate in yielding_plates(grid)]
         self._about = about and about[0]
-        self.moves = about and Moves(self, grid.mesh, self._pinned(), about[1])
+        self.moves = about and self._allow_moves(*about)
         shearing = self._flow_in_triangles() + self._flow_on_sides()
         self._power = self._work(grid.dead) + self._work_on_plates(live=False)
         self._power -= summed(1.0, stacked([self._dissipation, self._side_dissipation]))
@@ -101,6 +120,10 @@ class KinematicProgramme(InequalityProgramme):
         elif not grid.driven:
             live = self._work(grid.live) + self._work_on_plates(live=True)
             self.require_zero(live - self.constant(1.0))
+
+    def power(self, solution: Solution) -> float:
+        """The loads' work less the dissipation at a solution, the live loads left out."""
+        return float(self.evaluate(self._power, solution)[0])
 
     def flow(self, solution: Solution) -> Flow:
         """The field at a solution."""
@@ -122,7 +145,7 @@ class KinematicProgramme(InequalityProgramme):
                 plate.body: np.column_stack([plate.stations, table(rows, 1)])
                 for plate, rows in self._plates
             },
-            power=float(self.evaluate(self._power, solution)[0]),
+            power=self.power(solution),
             strain=np.stack([spread(rows) / heights for rows in self._strain], axis=-1),
             crack_slip=spread(self._crack_slip) / heights,
             dissipation=spread(self._dissipation).sum(axis=1),
@@ -131,6 +154,29 @@ class KinematicProgramme(InequalityProgramme):
             jumps=table(self._opening, _ALONG) + 1j * table(self._slip, _ALONG),
             side_dissipation=table(self._side_dissipation, _ALONG).sum(axis=1),
         )
+
+    def _allow_moves(self, flow: Flow, firmness: float) -> Moves:
+        """Moves of the nodes, and changes to ``flow``, both at a quadratic cost.
+
+        What a move leaves out is of second order, and in proportion to the work done at its edges.
+        """
+        grid, mesh = self._grid, self._grid.mesh
+        along = flow.velocity.ravel()[self._points(np.arange(3 * len(mesh)))]
+        jumps, (one, other) = np.zeros(len(along)), mesh.inner.T
+        jumps[one] = jumps[other] = np.abs(along[one] - along[other, ::-1]).mean(axis=1) / 2
+        raised = flow.velocity[:, bernstein.raised(DEGREE + 1)] * (DEGREE + 1)
+        shear = np.abs((raised * mesh.gradients[:, None]).sum(axis=2)).mean(axis=1)
+        cohesion = np.minimum(field_at(grid.soil.cohesion, mesh.centres[:, None])[:, 0], 10)
+        usual = grid.overburden(mesh.centres, np.arange(len(mesh))) + cohesion + 0.1
+        work = jumps * np.abs(mesh.chords) + np.repeat(shear * mesh.areas / 3, 3)
+        work *= np.repeat(usual, 3)
+        work *= max(1.0, abs(flow.power) / (work.sum() or 1.0))
+        known = flow.velocity.ravel()
+        mass = np.repeat(mesh.areas * usual * self._moving, _COUNT)
+        mass *= _STEADINESS * work.sum() / (mass @ np.abs(known) ** 2 or 1.0)
+        self.add_squares(mass, self._u - self.constant(known.real))
+        self.add_squares(mass, self._v - self.constant(known.imag))
+        return Moves(self, mesh, self._pinned(), firmness * (work + 0.3 * work.mean()))
 
     def _pinned(self) -> Mask:
         """The nodes that may not move: in still ground, on a tapered load, or on a hinged plate."""
@@ -169,7 +215,7 @@ class KinematicProgramme(InequalityProgramme):
         forward, backward = self.unknowns(cracked), self.unknowns(cracked)
         self.require_positive(stacked([forward, backward]))
         self._crack_slip = forward - backward
-        xx = self._strain[0] - scaled(np.tan(grid.cracks.angle[owner]), forward + backward)
+        xx = self._strain[0] - scaled(np.tan(grid.crack_angle[owner]), forward + backward)
         yy, xy = self._strain[1], self._strain[2] - self._crack_slip
         dilation = xx + yy
 

@@ -17,7 +17,7 @@ class Ledger:
 
     def __init__(self, model: Model, progress: Callable[[BracketStep], object] | None) -> None:
         self._sense, self._seek, self._progress = model.sense, model.seek, progress
-        self._start = time.monotonic()
+        self._start, self._closed = time.monotonic(), False
         self.from_blocks: float | None = None
         self.static: Proof[StressField] | None = None
         self.kinematic: Proof[VelocityField] | None = None
@@ -47,6 +47,8 @@ class Ledger:
 
     def keep(self, proof: Proof[Any] | None) -> None:
         """Hold on to a proof if it is the best of its kind."""
+        if self._closed:
+            return
         if proof and isinstance(proof.field, StressField):
             self.static = proof if self.safe(proof.value) == proof.value else self.static
         elif proof and not (
@@ -77,6 +79,10 @@ class Ledger:
         else:
             return
         raise NoFiniteAnswerError(f"no finite answer: the section {why}")
+
+    def close(self) -> None:
+        """Take no more proofs, from solves that are still running."""
+        self._closed = True
 
     def record(self, triangles: int) -> None:
         """Note the bracket after one more mesh."""

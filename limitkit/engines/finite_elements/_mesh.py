@@ -4,6 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import shapely
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from limitkit._types import Array, Indices, Mask, Vectors
 
@@ -95,6 +98,15 @@ class Mesh:
         return np.column_stack([order[first], order[first + 1]])
 
     @cached_property
+    def corner_groups(self) -> Indices:
+        """For each side, a number shared by those that start at its node, on its side of a plate."""
+        one, other = self.inner.T
+        after_one, after_other = (sides - sides % 3 + (sides + 1) % 3 for sides in (one, other))
+        links = np.append(one, other), np.append(after_other, after_one)
+        graph = sparse.coo_array((np.ones(2 * len(one)), links), (self.triangles.size,) * 2)
+        return np.asarray(connected_components(graph, directed=False)[1], dtype=np.intp)
+
+    @cached_property
     def outer(self) -> Indices:
         """The sides on a boundary."""
         return np.flatnonzero(self.boundaries >= 0)
@@ -104,6 +116,22 @@ class Mesh:
         offsets = (points - self.centres[triangles, None])[..., None]
         shares: Array = 1 / 3 + (offsets * self.gradients[triangles, None].conj()).real
         return shares
+
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        corners = self.nodes[self.triangles[~self.endless]]
+        return shapely.STRtree(
+            np.asarray(shapely.polygons(np.dstack([corners.real, corners.imag])))
+        )
+
+    def locate(self, points: Vectors) -> Indices:
+        """The finite triangle that holds each point, or is nearest to it."""
+        places = np.asarray(shapely.points(points.real.ravel(), points.imag.ravel()))
+        found = np.full(points.size, -1)
+        asked, holding = self._tree.query(places, "intersects")
+        found[asked] = holding
+        found[found < 0] = self._tree.nearest(places[found < 0])
+        return found.reshape(points.shape)
 
     def around(self, chosen: Mask) -> Mask:
         """The chosen triangles, and those that share a node with them."""

@@ -39,19 +39,19 @@ def freedoms(mesh: Mesh, pinned: Mask) -> Vectors:
 
 
 class Moves:
-    """The moves, each within ``reach`` times the shortest edge at its node."""
+    """The moves. Turning or stretching a side costs its ``stiffness`` times half the square."""
 
     def __init__(
-        self, programme: InequalityProgramme, mesh: Mesh, pinned: Mask, reach: Any
+        self, programme: InequalityProgramme, mesh: Mesh, pinned: Mask, stiffness: Array
     ) -> None:
         self._programme, self._mesh = programme, mesh
         self._units = freedoms(mesh, pinned)
         self._amounts = programme.unknowns(self._units != 0)
         sides = np.unique(mesh.edges, return_index=True)[1]
-        sides = sides[self._units[mesh.side_nodes[sides], 0].any(axis=1)]
         strain = self.stretching(sides, np.ones((len(sides), 1)))
-        limit = programme.constant(np.full(len(sides), reach))
-        programme.require_cones(limit, strain.real / 2, strain.imag)
+        weights = np.bincount(mesh.edges, stiffness)
+        programme.add_squares(weights / 2, strain.real)
+        programme.add_squares(weights, strain.imag)
         self.swelling = self._combined(mesh.gradients.conj(), mesh.triangles).real
         thin = 2 * mesh.areas < _THINNEST * np.abs(mesh.chords).reshape(-1, 3).max(axis=1) ** 2
         programme.require_positive(

@@ -3,17 +3,17 @@
 import math
 import time
 from collections.abc import Callable
-from functools import lru_cache
-from typing import Any, Generic, NamedTuple, TypeVar
+from dataclasses import replace
+from functools import lru_cache, partial
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
-import numpy as np
-
-from limitkit._types import Mask, ProvedFor
+from limitkit._types import Array, ProvedFor
 from limitkit.engines.finite_elements._cone_programme import ConeProgramme
 from limitkit.engines.finite_elements._discretisation import DEGREE, Discretisation
 from limitkit.engines.finite_elements._extension import extended
-from limitkit.engines.finite_elements._factor_search import FactorSearch
-from limitkit.engines.finite_elements._kinematic import Flow, KinematicProgramme
+from limitkit.engines.finite_elements._factor_search import LEAST_FACTOR, FactorSearch
+from limitkit.engines.finite_elements._indicators import sampled
+from limitkit.engines.finite_elements._kinematic import Flow, Freedom, KinematicProgramme
 from limitkit.engines.finite_elements._mesh import Mesh
 from limitkit.engines.finite_elements._solvers import Effort, Solution, Status
 from limitkit.engines.finite_elements._static import StaticProgramme, Stresses
@@ -28,7 +28,7 @@ RawT = TypeVar("RawT")
 ProgrammeT = TypeVar("ProgrammeT", bound=ConeProgramme)
 
 _NUDGE = 1e-5  # of a strength factor, to find a rate of change
-_ROUGH = 1e-3  # the duality gap of a solve that only guides the mesh
+_ROUGH = 5  # times the usual duality gap, for a solve that only moves the mesh
 
 
 class Proof(NamedTuple, Generic[FieldT]):
@@ -52,6 +52,10 @@ class Attempt(NamedTuple, Generic[FieldT, RawT]):
     proof: Proof[FieldT] | None = None
 
 
+Static: TypeAlias = Attempt[StressField, Stresses]
+Kinematic: TypeAlias = Attempt[VelocityField, Flow]
+
+
 class Prover:
     """Solves the programmes of a window, within a deadline.
 
@@ -64,22 +68,29 @@ class Prover:
     def __init__(self, ground: Ground, window: Window, effort: Effort) -> None:
         self._ground, self._effort = lru_cache(maxsize=4)(ground), effort
         self._deadline = time.monotonic() + effort.seconds
+        self.lower, self.upper = FactorSearch(-1), FactorSearch(1)
         self.open(window)
         kinds = {boundary.kind for boundary in self.model.boundaries}
         self.endless = "far" in kinds and self.model.least_window is not None
         self.stress = self.model.stress
         self._reduces = self.model.seek == "strength-factor"
-        self.lower, self.upper = FactorSearch(-1), FactorSearch(1)
+        self._last: Static | None = None
 
     def open(self, window: Window) -> None:
         """Go on in another window."""
         self.window, self.model = window, self._ground(*window)
+        self.lower.limits = self.upper.limits = LEAST_FACTOR, self.upper.limits[1]
 
-    def static(self, mesh: Mesh, clearance: float = 0.0) -> Attempt[StressField, Stresses]:
+    def stop(self) -> None:
+        """Start no more solves."""
+        self._deadline = -math.inf
+
+    def static(self, mesh: Mesh, clearance: float = 0.0) -> Static:
         """The lower bound; for a strength factor, at a trial with this relative ``clearance``."""
         grid = self._grid(self._whole(mesh), self.lower.trial(clearance))
-        programme = StaticProgramme(grid)
-        attempt: Attempt[StressField, Stresses] = Attempt("failed", grid)
+        pressures = self._pressures(grid)
+        programme = StaticProgramme(grid, pressures=pressures)
+        attempt: Static = Attempt("failed", grid)
         for careful in (False, True):
             solution = self._solve(programme, careful=careful)
             if solution.status in ("infeasible", "unbounded"):
@@ -88,9 +99,12 @@ class Prover:
                 continue
             raw, factor = programme.stresses(solution), None
             if self._reduces:
-                rate = self._rate(programme, solution, grid, StaticProgramme)
+                rate = self._rate(
+                    programme, solution, grid, partial(StaticProgramme, pressures=pressures)
+                )
                 self.lower.update(grid.factor, -raw.objective, rate)
                 attempt, factor = Attempt("solved", grid, raw, self.lower.estimate), grid.factor
+                self._last = attempt
                 if raw.objective < 0:
                     break
             else:
@@ -102,13 +116,11 @@ class Prover:
                     break
         return attempt
 
-    def kinematic(
-        self, mesh: Mesh, moving: Mask, clearance: float = 0.0
-    ) -> Attempt[VelocityField, Flow]:
-        """The upper bound, with only the ``moving`` triangles free to move."""
+    def kinematic(self, mesh: Mesh, freedom: Freedom, clearance: float = 0.0) -> Kinematic:
+        """The upper bound, with the triangles that have the ``freedom`` to move."""
         grid = self._grid(mesh, self.upper.trial(clearance))
-        programme = KinematicProgramme(grid, moving)
-        attempt: Attempt[VelocityField, Flow] = Attempt("failed", grid)
+        programme = KinematicProgramme(grid, freedom)
+        attempt: Kinematic = Attempt("failed", grid)
         for careful in (False, True):
             solution = self._solve(programme, careful=careful)
             if solution.status in ("infeasible", "unbounded"):
@@ -119,7 +131,7 @@ class Prover:
             field = self._velocity_field(grid, raw)
             if self._reduces:
                 rate = self._rate(
-                    programme, solution, grid, lambda g: KinematicProgramme(g, moving)
+                    programme, solution, grid, lambda g: KinematicProgramme(g, freedom)
                 )
                 self.upper.update(grid.factor, raw.power, None if rate is None else -rate)
                 attempt = Attempt("solved", grid, raw, self.upper.estimate)
@@ -133,26 +145,29 @@ class Prover:
                 attempt = attempt._replace(proof=proof)
                 if self._reduces or self._is_tight(proof.value, attempt.estimate):
                     break
+            elif self._reduces and raw.power < 1e-2:
+                self.upper.keep_clearer()
+                break
         return attempt
 
     def aligned(
-        self, mesh: Mesh, moving: Mask, flow: Flow, reach: float
-    ) -> Attempt[VelocityField, Flow]:
-        """The mesh with its nodes moved toward a better mechanism than ``flow``; no proof."""
-        grid = self._grid(mesh, self.upper.trial())
-        programme = KinematicProgramme(grid, moving, about=(flow, reach))
+        self, mesh: Mesh, freedom: Freedom, flow: Flow, firmness: float
+    ) -> tuple[Mesh, float] | None:
+        """The mesh with its nodes moved to improve on ``flow``, and the bound that it promises."""
+        grid = self._grid(mesh, self.upper.estimate)
+        programme = KinematicProgramme(grid, freedom, about=(flow, firmness))
         solution = self._solve(programme, rough=True)
         if solution.status != "solved" or not programme.moves:
-            return Attempt("failed", grid)
-        raw = programme.flow(solution)
-        if self._reduces:
-            self.upper.update(grid.factor, raw.power)
-        estimate = self.upper.estimate if self._reduces else self._estimate(grid, raw.power, -1)
-        return Attempt(
-            "solved", self._grid(programme.moves.moved(solution), grid.factor), raw, estimate
+            return None
+        power = programme.power(solution)
+        hope = (
+            self.upper.root(grid.factor, power)
+            if self._reduces
+            else self._estimate(grid, power, -1)
         )
+        return programme.moves.moved(solution), hope
 
-    def weak_spots(self, mesh: Mesh) -> Attempt[StressField, Stresses]:
+    def weak_spots(self, mesh: Mesh) -> Static:
         """For a mesh with no admissible stress field: the field that lacks least strength."""
         grid = self._grid(self._whole(mesh), self.lower.trial())
         programme = StaticProgramme(grid, margin=True)
@@ -163,7 +178,7 @@ class Prover:
     def ground_fails(self, mesh: Mesh) -> bool:
         """Whether a checked field gains work while the driven body is held still."""
         grid = self._grid(mesh, 1.0)
-        programme = KinematicProgramme(grid, np.ones(len(mesh), dtype=bool), held=True)
+        programme = KinematicProgramme(grid, Freedom.full(len(mesh)), held=True)
         solution = self._solve(programme, careful=True)
         if solution.status != "solved" or (flow := programme.flow(solution)).power <= 0:
             return False
@@ -172,6 +187,15 @@ class Prover:
             field.model_copy(update={"factor": None if grid.driven else 0.0}), True
         )
         return bool(checked and checked.bound > 0)
+
+    def _pressures(self, grid: Discretisation) -> Array | None:
+        """The mean compression of the last stress field, at the control points of a window."""
+        if not self._last or not self._last.raw:
+            return None
+        source, values, mesh = self._last.grid.mesh, self._last.raw.values, grid.mesh
+        window = replace(mesh, triangles=mesh.triangles[~mesh.endless])
+        pressures: Array = -sampled(window, source, values)[0][..., :2].mean(axis=-1)
+        return pressures
 
     def _whole(self, mesh: Mesh) -> Mesh:
         whole = extended(self.model, mesh) if self.endless else None
@@ -187,7 +211,7 @@ class Prover:
         seconds = self._deadline - time.monotonic()
         if seconds <= 0:
             return Solution("failed")
-        gap = max(self._effort.gap, _ROUGH) if rough else self._effort.gap / (10 if careful else 1)
+        gap = _ROUGH * self._effort.gap if rough else self._effort.gap / (10 if careful else 1)
         return programme.solve(self._effort._replace(seconds=seconds, gap=gap, careful=careful))
 
     def _estimate(self, grid: Discretisation, objective: float, sign: int) -> float:
@@ -230,6 +254,11 @@ class Prover:
 
     def _proof(self, field: FieldT, estimate: float | None) -> Proof[FieldT] | None:
         checked = self._check(field)
+        if checked and self._reduces:
+            low, high = self.lower.limits
+            stands = isinstance(field, StressField)
+            limits = (max(low, checked.bound), high) if stands else (low, min(high, checked.bound))
+            self.lower.limits = self.upper.limits = limits
         return checked and Proof(checked.bound, field, checked.proved_for)
 
     def _is_tight(self, bound: float, estimate: float | None) -> bool:

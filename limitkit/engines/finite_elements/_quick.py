@@ -13,8 +13,8 @@ from limitkit.engines.finite_elements._window import first_window
 from limitkit.results._fields import StressField
 from limitkit.results._result import Result
 
-_TRIANGLES = 180  # a mesh with more is not refined again, once it carries a field
-_MESHES = 5
+_TRIANGLES = 250  # a mesh with more is not refined again, once it carries a field
+_MESHES = 6
 _SECONDS = 20.0
 _CLOSE = 0.01  # to the mechanism's bound
 

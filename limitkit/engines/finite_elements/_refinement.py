@@ -1,48 +1,37 @@
-"""The adaptive loop: solve both bounds, turn edges onto the slip lines, and refine."""
+"""The adaptive loop: two meshes, each refined while it is the one that holds the bracket open."""
 
 import math
-import time
-from typing import Annotated, TypeAlias
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
-from limitkit._errors import NoFiniteAnswerError
-from limitkit._types import Indices, Vectors
+from limitkit._types import Array, Vectors
 from limitkit.engines.blocks._programme import collapse
-from limitkit.engines.finite_elements import _bernstein as bernstein
 from limitkit.engines.finite_elements import _indicators as indicators
-from limitkit.engines.finite_elements._background import finished, started
-from limitkit.engines.finite_elements._discretisation import DEGREE
+from limitkit.engines.finite_elements._background import side_by_side
 from limitkit.engines.finite_elements._first_mesh import first_mesh
-from limitkit.engines.finite_elements._kinematic import Flow
 from limitkit.engines.finite_elements._ledger import Ledger
-from limitkit.engines.finite_elements._mesh import Mesh
-from limitkit.engines.finite_elements._proofs import Attempt, Prover
+from limitkit.engines.finite_elements._lower_bound import LowerBound
+from limitkit.engines.finite_elements._proofs import Prover
 from limitkit.engines.finite_elements._solvers import Effort
-from limitkit.engines.finite_elements._static import Stresses
+from limitkit.engines.finite_elements._upper_bound import UpperBound
 from limitkit.engines.finite_elements._window import enlarged, first_window
+from limitkit.model import Window
 from limitkit.results._bracket import Stop
-from limitkit.results._fields import StressField, VelocityField
 from limitkit.solving._deadline import seconds_left
 from limitkit.solving._method import Options
 from limitkit.verification._bounds import Ground
 
-Static: TypeAlias = Attempt[StressField, Stresses]
-Kinematic: TypeAlias = Attempt[VelocityField, Flow]
-
 _MOST_ENLARGEMENTS = 5
 _MOST_FAILURES = 3  # meshes in a row on which the solver gives nothing to go by
-_MOST_TRIALS = 10  # of the strength factor, on a first mesh
-_STALE = 400  # triangles, from which a much better mechanism is proved without waiting for the end
-_FIRST_REACH = 0.3
-_REACH_DECAY = 0.8
-_LEAST_REACH = 0.05
-_FIRST_MOVES = 3
-_LATER_MOVES = 1
-_MOST_BEYOND = 0.02
-_STIFF_PORTION = 0.5
-_GAP_PORTION = 0.7
+_MOST_BEYOND = 0.02  # of the yielding, beyond the window, before the window grows
+_FIRST_MOVES = 3  # of a first mesh's nodes, where moves are cheap
+_WORTH_SEEDING = 0.02  # the gap above which a first mesh is rebuilt on discovered slip lines
+_UPPER_COST = 2.5  # of a step of the upper bound, for each triangle, over the lower bound's
+_LAGGING = 0.4  # a bound waits while it gains less than this share of the other's, for its cost
 
 
 class BracketOptions(Options):
@@ -55,7 +44,7 @@ class BracketOptions(Options):
 
 
 class Refinement:
-    """Refines one mesh for both bounds, within the time limit in force, and fills a ledger.
+    """Fills a ledger with better and better bounds, within the time limit in force.
 
     ``slip_lines`` are segments for the first mesh to follow, in the model's coordinates.
     """
@@ -66,196 +55,200 @@ class Refinement:
         self._options, self._ledger, self._whole = options, ledger, ground(None, None)
         effort = Effort(options.solver, min(seconds_left(), 1e6), min(options.gap / 50, 2e-4))
         self._prover = Prover(ground, first_window(self._whole, slip_lines), effort)
-        self._reduces = self._whole.seek == "strength-factor"
+        self._slip_lines = slip_lines
         self._enlargements = self._failures = 0
-        self._start_on(first_mesh(self._prover.model, slip_lines / self._whole.length))
+        self._tolerated, self._before_enlarging = _MOST_BEYOND, math.nan
+        self._gains = np.full(2, np.inf)  # the lower bound's last, and the upper's
 
-    def _start_on(self, mesh: Mesh) -> None:
-        self._mesh, self._moving = mesh, np.ones(len(mesh), dtype=bool)
-        self._flow: Flow | None = None
-        self._reach, self._alignments = _FIRST_REACH, 0
+    def run(self, discover: Callable[[], Vectors]) -> Stop:
+        """Refine until the gap or a limit is reached. Raises `TimeoutError` at the time limit.
 
-    def run(self) -> Stop:
-        """Refine until the gap or a limit is reached. Raises `TimeoutError` at the time limit."""
-        if len(self._mesh) > self._options.max_triangles:
+        ``discover`` gives better slip lines, at a cost; it is called if the first are poor.
+        """
+        try:
+            return self._run(discover)
+        finally:
+            self._prover.stop()
+            self._ledger.close()
+
+    def _run(self, discover: Callable[[], Vectors]) -> Stop:
+        if not self._begin(self._slip_lines, seeded=False):
             return "size limit"
+        wanted, model = self._options.gap, self._whole
+        translates = model.seek == "reaction" and not (model.bodies[0].motion or (0, 0, 0))[2]
+        steps: list[Callable[[], bool]] = [self._align_first]
+        if translates and self._hoped_gap() > max(2 * wanted, _WORTH_SEEDING):
+            steps = [lambda: self._begin(discover(), seeded=True) or self._align_first()]
         while True:
-            began, fresh = time.monotonic(), self._flow is None
-            static, kinematic = self._solve_afresh() if fresh else self._solve_and_align()
-            cramped = self._is_cramped(static, kinematic)
-            finer = self._refined(static, kinematic)
-            last = len(finer[0]) > self._options.max_triangles
-            hurried = seconds_left() < 3 * (time.monotonic() - began)
-            self._prove(static, kinematic, urgently=last or hurried)
-            self._ledger.record(len(self._mesh))
-            unproved = cramped and not self._prover.endless
-            if self._ledger.gap() <= self._options.gap and self._ledger.kinematic and not unproved:
+            self._settle_factors()
+            self._ledger.record(max(len(self._lower.mesh), len(self._upper.mesh)))
+            cramped = self._is_cramped()
+            if self._ledger.gap() <= wanted and (self._prover.endless or not cramped):
                 return "gap reached"
             if seconds_left() <= 0:
                 return "time limit"
-            if last or self._failures >= _MOST_FAILURES:
-                return "size limit" if last else "solver trouble"
-            self._rescale(static, kinematic)
-            if not static.raw:
-                self._make_room()
-            elif cramped:
-                self._enlarge()
-            elif fresh and kinematic.raw:
-                self._flow = kinematic.raw
-                self._moving = self._mesh.around(indicators.moving(self._mesh, self._flow))
+            if self._failures >= _MOST_FAILURES:
+                return "solver trouble"
+            if not self._lower.attempt.raw:
+                step = self._make_room
             else:
-                self._go_on(*finer, static.raw, kinematic.raw)
+                self._rescale()
+                step = steps.pop() if steps else self._enlarge if cramped else self._refine
+            if not step():
+                return "size limit"
 
-    def _solve_afresh(self) -> tuple[Static, Kinematic]:
-        """On a mesh with no mechanism to start from. Rock stays still unless it has to yield."""
-        prover, mesh = self._prover, self._mesh
-        for _ in range(_MOST_TRIALS):
-            static = finished(started(lambda: prover.static(mesh)))
-            self._ledger.keep(static.proof)
-            if not (self._reduces and static.raw and prover.lower.is_far_off):
-                break
-        if static.status == "unbounded":
-            raise NoFiniteAnswerError(
-                "no finite answer: the section cannot collapse, however large its load or shaking"
-            )
-        self._moving = ~indicators.idle_rock(static.grid, static.raw)[: len(mesh)]
-        prover.upper.estimate = (
-            max(prover.upper.estimate, prover.lower.estimate)
-            if self._ledger.kinematic
-            else 1.1 * prover.lower.estimate
-        )
-        for _ in range(_MOST_TRIALS):
-            kinematic = self._plain_kinematic()
-            if not (self._reduces and kinematic.raw and prover.upper.is_far_off):
-                break
-        return static, kinematic
-
-    def _plain_kinematic(self, clearance: float = 0.0) -> Kinematic:
-        found = finished(
-            started(lambda: self._prover.kinematic(self._mesh, self._moving, clearance))
-        )
-        self._ledger.keep(found.proof)
-        return found
-
-    def _solve_and_align(self) -> tuple[Static, Kinematic]:
-        """The nodes move several times on a first mesh, where that is cheap, and later once."""
-        prover = self._prover
-
-        def align() -> Kinematic:
-            assert self._flow
-            moved = prover.aligned(self._mesh, self._moving, self._flow, self._reach)
-            self._alignments += 1
-            if moved.raw:
-                self._mesh, self._flow = moved.grid.mesh, moved.raw
-                self._moving = self._mesh.around(indicators.moving(self._mesh, self._flow))
-                self._reach = max(self._reach * _REACH_DECAY, _LEAST_REACH)
-            return moved
-
-        for _ in range(max(_FIRST_MOVES - self._alignments, _LATER_MOVES) - 1):
-            finished(started(align))
-        mesh = self._mesh
-        lower = started(lambda: prover.static(mesh))
-        kinematic = finished(started(align))
-        static = finished(lower)
-        self._ledger.keep(static.proof)
-        return static, kinematic if kinematic.raw else self._plain_kinematic()
-
-    def _prove(self, static: Static, kinematic: Kinematic, *, urgently: bool) -> None:
-        """Solve again for the bounds that are only estimated, if that is now worth it."""
-        ledger, wanted = self._ledger, self._options.gap
-        hoped = ledger.gap(static.estimate, kinematic.estimate)
-        stale = len(self._mesh) > _STALE and ledger.gap() > 3 * hoped
-        lacking = not (ledger.static and ledger.kinematic) and self._alignments
-        if ledger.gap() <= wanted and ledger.kinematic:
-            return
-        if not (hoped <= wanted or stale or urgently or lacking):
-            return
-        clearance = max((wanted - max(hoped, 0.0)) / 5, wanted / 50)
-        for _ in range(1 + self._reduces):
-            if self._is_behind(ledger.kinematic and ledger.kinematic.value, kinematic, clearance):
-                kinematic = self._plain_kinematic(clearance)
-            if (
-                self._reduces
-                and ledger.gap() > wanted
-                and self._is_behind(ledger.safe(), static, clearance)
-            ):
-                static = finished(started(lambda: self._prover.static(self._mesh, clearance)))
-                ledger.keep(static.proof)
-            if ledger.gap() <= wanted:
-                return
-
-    def _is_behind(
-        self, proved: float | None, attempt: Static | Kinematic, clearance: float
-    ) -> bool:
-        if attempt.estimate is None or (attempt.proof and not self._reduces):
+    def _begin(self, slip_lines: Vectors, *, seeded: bool) -> bool:
+        """Solve both bounds on a first mesh, unless it is too large or has nothing new."""
+        if seeded and not len(slip_lines):
             return False
-        if proved is None or not self._reduces:
-            return True
-        return abs(math.log(proved / attempt.estimate)) > 2 * clearance
+        prover, window = (
+            self._prover,
+            np.maximum(self._prover.window, first_window(self._whole, slip_lines)),
+        )
+        prover.open(Window(*window.tolist()))
+        mesh = first_mesh(prover.model, slip_lines / self._whole.length)
+        if len(mesh) > self._options.max_triangles:
+            return False
+        (self._lower,) = side_by_side(lambda: LowerBound(prover, self._ledger, mesh))
+        static = self._lower.attempt
+        (self._upper,) = side_by_side(
+            lambda: UpperBound(prover, self._ledger, mesh, static, seeded=seeded)
+        )
+        return True
 
-    def _is_cramped(self, static: Static, kinematic: Kinematic) -> bool:
+    def _hoped_gap(self) -> float:
+        return self._ledger.gap(self._lower.attempt.estimate, self._upper.attempt.estimate)
+
+    def _align_first(self) -> bool:
+        """Move the first mesh's nodes while that gains much. The stress field gains by it too."""
+        before = self._upper.mesh
+        for _ in range(_FIRST_MOVES):
+            gap = self._hoped_gap()
+            side_by_side(partial(self._upper.align, self._lower.attempt))
+            if not self._options.gap < self._hoped_gap() < 0.9 * gap:
+                break
+        if self._upper.mesh is not before and self._hoped_gap() > self._options.gap:
+            side_by_side(partial(self._lower.solve, self._upper.mesh))
+        return True
+
+    def _refine(self) -> bool:
+        """One step of each bound, but for one that gains far less for its cost than the other."""
+        lower, upper, static = self._lower, self._upper, self._lower.attempt
+        on_lower, on_upper = self._gap_shares()
+        gap = min(self._hoped_gap(), 2.0)
+        gains = np.minimum(self._gains, gap)
+        stress_mesh = lower.finer(on_lower, stalled=gains[0] < 0.1 * gap)
+        flow_mesh, flow = upper.finer(on_upper)
+        sizes = np.array([len(stress_mesh), len(flow_mesh)])
+        scores = gains / (sizes * [1, _UPPER_COST]) * (sizes <= self._options.max_triangles)
+        if not scores.any():
+            return False
+        chosen = scores >= _LAGGING * scores.max()
+        jobs = partial(lower.solve, stress_mesh), partial(upper.advance, flow_mesh, flow, static)
+        before = lower.attempt.estimate, upper.attempt.estimate
+        side_by_side(*(job for job, wanted in zip(jobs, chosen, strict=True) if wanted))
+        for side, (old, new) in enumerate(
+            zip(before, (lower.attempt.estimate, upper.attempt.estimate), strict=True)
+        ):
+            if chosen[side]:
+                gain = (
+                    abs(new - old) / (max(abs(new), abs(old)) or 1.0)
+                    if None not in (old, new)
+                    else gap
+                )
+                self._gains[side] = max(gain, 0.3 * gains[side], 1e-9)
+        solved = lower.attempt.raw and upper.attempt.raw
+        self._failures = 0 if solved else self._failures + 1
+        return True
+
+    def _gap_shares(self) -> tuple[Array | None, Array | None]:
+        """Where the gap arises, on the lower bound's mesh and on the upper's."""
+        static, kinematic = self._lower.attempt, self._upper.attempt
+        if not static.raw or not kinematic.raw:
+            return None, None
+        stress, hosts = indicators.sampled(self._upper.mesh, static.grid.mesh, static.raw.values)
+        stress *= static.grid.stress / kinematic.grid.stress
+        weakening = static.grid.factor / kinematic.grid.factor
+        shares = np.maximum(
+            indicators.gap_shares(kinematic.grid, stress, kinematic.raw, weakening), 0
+        )
+        return np.bincount(
+            hosts.ravel(), np.repeat(shares, hosts.shape[1]), len(self._lower.mesh)
+        ), shares
+
+    def _settle_factors(self) -> None:
+        """Prove the strength factors that are only estimated, once they would close the gap."""
+        ledger, lower, upper, wanted = self._ledger, self._lower, self._upper, self._options.gap
+        for _ in range(2 if self._whole.seek == "strength-factor" else 0):
+            spare = wanted - max(self._hoped_gap(), 0.0)
+            clearance = max(spare / 5, wanted / 200)
+
+            def behind(proved: float | None, estimate: float | None, spare: float = spare) -> bool:
+                if proved is None or estimate is None:
+                    return estimate is not None
+                return spare > 0 and abs(math.log(proved / estimate)) > 0.45 * spare
+
+            jobs = []
+            if behind(ledger.safe(), lower.attempt.estimate):
+                jobs.append(partial(lower.solve, lower.mesh, clearance))
+            if behind(ledger.unsafe(), upper.attempt.estimate):
+                jobs.append(partial(upper.solve, upper.mesh, upper.freedom, clearance))
+            if ledger.gap() > wanted:
+                side_by_side(*jobs)
+
+    def _is_cramped(self) -> bool:
         """Whether the window's edge holds either bound back, and the window may still grow."""
-        if self._enlargements >= _MOST_ENLARGEMENTS:
-            return False
-        if static.raw and indicators.share_beyond(static.grid.mesh, static.raw) > _MOST_BEYOND:
-            return True
-        return bool(kinematic.raw and indicators.reaches_the_edge(kinematic.grid, kinematic.raw))
+        static, kinematic = self._lower.attempt, self._upper.attempt
+        beyond = indicators.share_beyond(static.grid.mesh, static.raw) if static.raw else 0.0
+        before, self._before_enlarging = self._before_enlarging, math.nan
+        # Ground that yields all the way out, as Rankine's does, gains nothing from more room.
+        if abs((static.estimate or 0.0) - before) < abs(before) * self._options.gap / 3:
+            self._tolerated = 2 * beyond + _MOST_BEYOND
+        touches = kinematic.raw and indicators.reaches_the_edge(kinematic.grid, kinematic.raw)
+        return self._enlargements < _MOST_ENLARGEMENTS and bool(beyond > self._tolerated or touches)
 
-    def _enlarge(self) -> None:
-        """Add a ring to the mesh. A stress field that is proved for endless ground stays so."""
+    def _enlarge(self) -> bool:
+        """Add a ring to both meshes. A stress field that is proved for endless ground stays so."""
+        prover, lower, upper = self._prover, self._lower, self._upper
         self._enlargements += 1
-        self._prover.open(enlarged(self._whole, self._prover.window))
-        if not self._prover.endless:
+        self._before_enlarging = lower.attempt.estimate or math.nan
+        prover.open(enlarged(self._whole, prover.window))
+        meshes = [first_mesh(prover.model, within=side.mesh) for side in (lower, upper)]
+        if max(map(len, meshes)) > self._options.max_triangles:
+            return False
+        if not prover.endless:
             self._ledger.static = None
-        self._start_on(first_mesh(self._prover.model, within=self._mesh))
+        side_by_side(partial(lower.solve, meshes[0]))
+        side_by_side(partial(upper.start_on, meshes[1], lower.attempt))
+        return True
 
-    def _make_room(self) -> None:
+    def _make_room(self) -> bool:
         """For a mesh that has no admissible stress field, which by itself proves nothing."""
-        prover, mesh = self._prover, self._mesh
-        if finished(started(lambda: prover.ground_fails(mesh))):
+        prover, mesh = self._prover, self._lower.mesh
+        fails, weak = side_by_side(
+            lambda: prover.ground_fails(mesh), lambda: prover.weak_spots(mesh)
+        )
+        if fails:
             raise collapse(prover.model)
-        weak = finished(started(lambda: prover.weak_spots(mesh)))
-        self._failures = 0 if weak.raw else self._failures + 1
+        self._failures = 0 if weak.raw and weak.raw.objective < 0 else self._failures + 1
         beyond = indicators.share_beyond(weak.grid.mesh, weak.raw) if weak.raw else 0.0
         (_, before), (_, last) = self._whole.surface[-2:]
         # Under an endless slope the stresses grow without limit, so more room cannot help.
         hopeless = before != last or self._enlargements >= _MOST_ENLARGEMENTS - 1
         if prover.endless and hopeless and (beyond > 0.5 or not weak.raw):
-            prover.endless = False
-            self._start_on(mesh)
+            prover.endless, self._failures = False, 0
         elif beyond > 0.1 and not hopeless:
-            self._enlarge()
+            return self._enlarge()
         else:
             shares = np.abs(weak.raw.shearing).sum(axis=1)[: len(mesh)] if weak.raw else mesh.areas
-            self._start_on(mesh.refined(indicators.largest(shares, 0.8))[0])
+            mesh, _ = mesh.refined(indicators.largest(shares, 0.8))
+        if len(mesh) > self._options.max_triangles:
+            return False
+        side_by_side(partial(self._lower.solve, mesh))
+        return True
 
-    def _refined(self, static: Static, kinematic: Kinematic) -> tuple[Mesh, Indices]:
-        mesh = self._mesh
-        if not static.raw:
-            return mesh, np.arange(len(mesh))
-        stiffness = indicators.stiffness_shares(static.raw)[: len(mesh)]
-        chosen = indicators.largest(stiffness, _STIFF_PORTION)
-        if kinematic.raw:
-            weakening = static.grid.factor / kinematic.grid.factor
-            shares = indicators.gap_shares(
-                kinematic.grid, static.raw.values, kinematic.raw, weakening
-            )
-            chosen = np.union1d(chosen, indicators.largest(shares, _GAP_PORTION))
-        return mesh.refined(chosen)
-
-    def _go_on(self, finer: Mesh, parents: Indices, stresses: Stresses, flow: Flow | None) -> None:
-        """Carry the mechanism over to the finer mesh."""
-        self._failures = 0 if flow else self._failures + 1
-        if not flow:
-            self._start_on(finer)
-            return
-        corners = self._mesh.barycentric(finer.nodes[finer.triangles], parents)
-        velocity = bernstein.restricted(flow.velocity[parents], corners, DEGREE + 1)
-        self._mesh, self._flow = finer, flow._replace(velocity=velocity)
-        self._moving = finer.around(indicators.moving(finer, self._flow))
-        self._moving |= indicators.fast(finer, stresses.speeds[parents], 0.1)
-
-    def _rescale(self, static: Static, kinematic: Kinematic) -> None:
+    def _rescale(self) -> None:
         """Where strong ground sets the answer, stresses are far above those of the loads."""
-        if static.raw and not self._reduces:
-            self._prover.stress *= max(abs(static.raw.objective) / 30, 1.0)
+        static = self._lower.attempt
+        if static.raw and self._whole.seek != "strength-factor":
+            self._prover.stress = static.grid.stress * max(abs(static.raw.objective) / 30, 1.0)

@@ -15,13 +15,17 @@ Status: TypeAlias = Literal["solved", "infeasible", "unbounded", "failed"]
 
 
 class Conic(NamedTuple):
-    """Minimise cost·x, where limits − rows·x is first zero, then positive, then in cones of 3."""
+    """Minimise cost·x + |squared·x|²/2.
+
+    The entries of limits − rows·x are first zero, then positive, then in cones of three.
+    """
 
     cost: Array
     rows: Matrix
     limits: Array
     zeros: int
     positives: int
+    squared: Matrix = None
 
 
 class Effort(NamedTuple):
@@ -59,15 +63,17 @@ def _by_clarabel(problem: Conic, effort: Effort) -> Solution:
     settings.direct_solve_method = "qdldl"
     settings.iterative_refinement_enable = effort.careful
     settings.tol_gap_rel, settings.tol_gap_abs = effort.gap, effort.gap * 1e-3
-    settings.tol_feas = 1e-9 if effort.careful else 1e-8 if effort.gap < 5e-4 else 1e-6
+    settings.tol_feas = 1e-9 if effort.careful else 1e-6 if problem.squared is not None else 1e-8
     settings.time_limit = max(effort.seconds, 1e-3)
     count = (len(problem.limits) - problem.zeros - problem.positives) // 3
     cones = [clarabel.ZeroConeT(problem.zeros), clarabel.NonnegativeConeT(problem.positives)]
     cones += [clarabel.SecondOrderConeT(3)] * count
-    no_squares = sparse.csc_matrix((len(problem.cost),) * 2)
+    squares = sparse.csc_matrix((len(problem.cost),) * 2)
+    if problem.squared is not None:
+        squares = sparse.csc_matrix(sparse.triu(problem.squared.T @ problem.squared))
     rows = sparse.csc_matrix(problem.rows)
     answer = clarabel.DefaultSolver(
-        no_squares, problem.cost, rows, problem.limits, cones, settings
+        squares, problem.cost, rows, problem.limits, cones, settings
     ).solve()
     status = str(answer.status).removeprefix("Almost")
     if status in ("PrimalInfeasible", "DualInfeasible"):
@@ -89,7 +95,8 @@ def _by_cvxpy(problem: Conic, effort: Effort) -> Solution:
     linear += [spare(problem.zeros, first) >= 0] if problem.positives else []
     radius, *across = (spare(first + part, None, 3) for part in range(3))
     cones = cp.SOC(radius, cp.vstack(across))
-    posed = cp.Problem(cp.Minimize(problem.cost @ x), [*linear, cones])
+    extra = 0 if problem.squared is None else cp.sum_squares(problem.squared @ x) / 2
+    posed = cp.Problem(cp.Minimize(problem.cost @ x + extra), [*linear, cones])
     options = {"eps_abs": 1e-8, "eps_rel": 1e-8, "time_limit_secs": max(effort.seconds, 1e-3)}
     try:
         with warnings.catch_warnings():

@@ -50,10 +50,13 @@ class StaticProgramme(EqualityProgramme):
 
     For a strength factor, or with ``margin``, it maximises the share of all strength that is left
     unused. That is negative on a mesh with no admissible field, and the multipliers then show
-    where the mesh is too coarse.
+    where the mesh is too coarse. Shares are of the strength under the mean ``pressures`` at the
+    window's control points; the nearer these are to the answer's, the truer the share.
     """
 
-    def __init__(self, grid: Discretisation, *, margin: bool = False) -> None:
+    def __init__(
+        self, grid: Discretisation, *, margin: bool = False, pressures: Array | None = None
+    ) -> None:
         super().__init__(16 * _COUNT * len(grid.mesh) + 1000)
         mesh, seek = grid.mesh, grid.model.seek
         self._grid, self._owner = grid, np.repeat(np.arange(len(mesh)), _COUNT)
@@ -61,6 +64,11 @@ class StaticProgramme(EqualityProgramme):
         margin |= seek == "strength-factor"
         self._margin = self.unknowns([margin])
         self._factor = self.unknowns([seek in ("load-factor", "acceleration")])
+        self._usual = self._usual_pressure()
+        if pressures is not None:
+            known = slice(pressures.size)
+            pore = self._control(grid.soil.pore_pressure).ravel()[known]
+            self._usual[known] = np.maximum(pressures.ravel() - pore, 0.02 * self._usual[known])
         self._choose_stresses()
         self._balance_triangles()
         self._match_tractions()
@@ -119,7 +127,7 @@ class StaticProgramme(EqualityProgramme):
     def _unstressed_points(self, cohesion: Array) -> Mask:
         """Where the stress can only be zero, the cone's apex, at which a solver would stall.
 
-        That is on a bare cohesionless surface, and in every triangle that shares a node of it.
+        That is on a bare cohesionless surface, and in the triangles round each node of it.
         Far away, stress grows at most linearly, and not at all in line with the ground's surface.
         """
         grid, mesh, free = self._grid, self._grid.mesh, self._grid.sides("free")
@@ -129,11 +137,9 @@ class StaticProgramme(EqualityProgramme):
         unstressed = np.zeros(len(self._owner), dtype=bool)
         unstressed[self._points(free)[loaded == 0]] = True
         unstressed &= cohesion == 0
-        corners = self._points(np.arange(3 * len(mesh)))[:, 0]
-        nodes = np.zeros(len(mesh.nodes), dtype=bool)
-        nodes[mesh.side_nodes[unstressed[corners], 0]] = True
-        nodes[mesh.side_nodes[cohesion[corners] > 0, 0]] = False
-        unstressed[corners[nodes[mesh.side_nodes[:, 0]]]] = True
+        corners, fans = self._points(np.arange(3 * len(mesh)))[:, 0], mesh.corner_groups
+        bare = np.setdiff1d(fans[unstressed[corners]], fans[cohesion[corners] > 0])
+        unstressed[corners[np.isin(fans, bare)]] = True
 
         steady = np.zeros(len(mesh.nodes), dtype=bool)
         steady[mesh.side_nodes[free]] = True
@@ -157,7 +163,6 @@ class StaticProgramme(EqualityProgramme):
         sine, cosine = np.sin(soil.angle)[owner], np.cos(soil.angle)[owner]
         fluid = (sine == 0) & (cohesion == 0)
         cut_off = stressed & ~soil.tension[owner] & ((cohesion > 0) | fluid)
-        self._usual = self._usual_pressure()
         typical = 2 * (cohesion * cosine + self._usual * sine)
         bond = self.constant(2 * cohesion * cosine * stressed / scale)
         bond -= self._multiples(typical * stressed / scale, self._margin)
@@ -176,7 +181,7 @@ class StaticProgramme(EqualityProgramme):
         self._yy = scaled(-scale / 2, self._difference + pressure) - self.constant(pore)
         self._xy = scaled(scale / 2, self._shear)
         cracked = np.flatnonzero(grid.cracked[owner] & stressed)
-        friction = np.tan(grid.cracks.angle)[owner[cracked]]
+        friction = np.tan(grid.crack_angle)[owner[cracked]]
         grip = scaled(friction, (pressure - self._difference)[cracked])
         for sign in (1, -1):
             self.require_positive(grip + sign * self._shear[cracked])

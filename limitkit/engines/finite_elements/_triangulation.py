@@ -34,7 +34,8 @@ def outline_segments(model: Model) -> Vectors:
     rings = [ring for region in model.regions for ring in shapely.get_rings(region.polygon)]
     pairs = [(boundary.start, boundary.end) for boundary in model.boundaries]
     pairs += [pair for ring in rings for pair in pairwise(ring.coords)]
-    return as_vectors(pairs) / model.length
+    segments = as_vectors(pairs) / model.length
+    return np.asarray(segments[segments[:, 0] != segments[:, 1]])
 
 
 def triangulate(
@@ -42,28 +43,44 @@ def triangulate(
 ) -> Mesh:
     """A mesh whose edges follow the regions and ``lines``, with nodes at ``points``.
 
-    Edges are halved until they are within ``size`` at their middles, but for the rays of the fans
-    about ``apexes``.
+    Edges are about as long as ``size`` asks at their place, but for the rays of the fans about
+    ``apexes``. Thin layers get long flat triangles, where a least angle would ask for thousands.
     """
     nodes, edges = _noded(np.vstack([outline_segments(model), lines]), points)
     soil = shapely.transform(model.soil, lambda corners: corners / model.length)
     shapely.prepare(soil)
-    singular = np.zeros(len(nodes), dtype=bool)
-    singular[KDTree(as_pairs(nodes)).query(as_pairs(apexes))[1]] = True
-    for round_ in range(_MOST_ROUNDS + 1):
-        triangles = _delaunay(nodes, edges, soil)
-        sides = np.sort(triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 3, 2), axis=2)
-        lengths = np.abs(np.diff(nodes[sides])[..., 0])
-        longest = np.unique(sides[np.arange(len(sides)), lengths.argmax(axis=1)], axis=0)
-        ends = nodes[longest]
-        cut = np.abs(ends[:, 1] - ends[:, 0]) > size(ends.mean(axis=1))
-        cut &= ~singular[longest].any(axis=1) | ~_among(longest, edges)
-        if not cut.any() or round_ == _MOST_ROUNDS:
+    singular = np.unique(KDTree(as_pairs(nodes)).query(as_pairs(apexes))[1])
+    for _ in range(_MOST_ROUNDS):
+        ends = nodes[edges]
+        cut = np.abs(ends[:, 1] - ends[:, 0]) > 1.2 * size(ends.mean(axis=1))
+        if not (cut := cut & ~np.isin(edges, singular).any(axis=1)).any():
             break
-        nodes, edges = _halved(nodes, edges, longest[cut])
-        singular = np.append(singular, np.zeros(len(nodes) - len(singular), dtype=bool))
-    used, triangles = np.unique(triangles, return_inverse=True)
-    return _labelled(model, nodes[used], triangles.reshape(-1, 3), singular[used])
+        nodes, edges = _halved(nodes, edges, edges[cut])
+    inner = _scattered(soil, size)
+    drawn = shapely.STRtree(np.asarray(shapely.linestrings(as_pairs(nodes[edges]))))
+    crowded, _ = drawn.query(
+        shapely.points(as_pairs(inner)), "dwithin", distance=0.35 * size(inner)
+    )
+    nodes = np.append(nodes, np.delete(inner, crowded))
+    used, triangles = np.unique(_delaunay(nodes, edges, soil), return_inverse=True)
+    return _labelled(model, nodes[used], triangles.reshape(-1, 3), np.isin(used, singular))
+
+
+def _scattered(soil: shapely.Geometry, size: Callable[[Vectors], Array]) -> Vectors:
+    """The middles of a quadtree's cells within the soil."""
+    left, floor, right, top = soil.bounds
+    side = 0.75 * 2.0 ** np.ceil(np.log2(max(right - left, top - floor) / 0.75))
+    cells, found = np.array([complex(left + side / 2, top - side / 2)]), []
+    while len(cells):
+        cells = cells[shapely.dwithin(soil, shapely.points(as_pairs(cells)), 0.71 * side)]
+        coarse = side > size(cells)
+        found.append(cells[~coarse])
+        side /= 2
+        cells = (
+            cells[coarse, None] + side / 2 * np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j])
+        ).ravel()
+    middles: Vectors = np.concatenate(found)
+    return np.asarray(middles[shapely.contains_xy(soil, as_pairs(middles))])
 
 
 def _noded(segments: Vectors, points: Vectors) -> tuple[Vectors, Indices]:

@@ -1,0 +1,108 @@
+"""The upper bound's own mesh, whose edges are turned onto the slip lines as it is refined."""
+
+import numpy as np
+
+from limitkit._types import Array, Mask
+from limitkit.engines.finite_elements import _bernstein as bernstein
+from limitkit.engines.finite_elements import _indicators as indicators
+from limitkit.engines.finite_elements._discretisation import DEGREE
+from limitkit.engines.finite_elements._factor_search import MOST_TRIALS
+from limitkit.engines.finite_elements._kinematic import Flow, Freedom
+from limitkit.engines.finite_elements._ledger import Ledger
+from limitkit.engines.finite_elements._mesh import Mesh
+from limitkit.engines.finite_elements._proofs import Kinematic, Prover, Static
+
+_GAP_PORTION = 0.7
+# How firmly nodes resist being moved. At the last they stay still.
+_SOFTEST, _ON_A_PLAIN_MESH, _ON_SLIP_LINES, _FIRMEST = 0.03, 0.2, 1.0, 6.0
+
+
+class UpperBound:
+    """``attempt`` is the last solve that was kept, which was on ``mesh``.
+
+    The ``static`` field tells which ground can be left still, and where a cut-off can matter.
+    """
+
+    def __init__(
+        self, prover: Prover, ledger: Ledger, mesh: Mesh, static: Static, *, seeded: bool
+    ) -> None:
+        self._prover, self._ledger = prover, ledger
+        self._firmness = _ON_SLIP_LINES if seeded else _ON_A_PLAIN_MESH
+        if not ledger.kinematic:
+            prover.upper.estimate = 1.1 * prover.lower.estimate
+        self.start_on(mesh, static)
+
+    def start_on(self, mesh: Mesh, static: Static) -> None:
+        """Go on with a mesh that has no mechanism yet."""
+        moving = ~np.isin(mesh.regions, indicators.idle_rock(static.grid, static.raw))
+        self.solve(mesh, Freedom(moving, np.zeros(len(mesh), dtype=bool)))
+
+    def solve(self, mesh: Mesh, freedom: Freedom, clearance: float = 0.0) -> None:
+        """Go on with this mesh as it is."""
+        for _ in range(MOST_TRIALS):
+            attempt = self._prover.kinematic(mesh, freedom, clearance)
+            self._ledger.keep(attempt.proof)
+            if not (attempt.raw and self._prover.upper.is_far_off):
+                break
+        self.mesh: Mesh = mesh
+        self.freedom: Freedom = freedom
+        self.attempt: Kinematic = attempt
+
+    def align(self, static: Static) -> None:
+        """Move the nodes once, if that gains."""
+        if flow := self.attempt.raw:
+            self._move(self.mesh, self._freedom(self.mesh, flow, static), flow)
+
+    def finer(self, gap_shares: Array | None) -> tuple[Mesh, Flow | None]:
+        """The next mesh, with the mechanism carried over to it."""
+        mesh, flow = self.mesh, self.attempt.raw
+        shares = mesh.areas if gap_shares is None else gap_shares
+        finer, parents = mesh.refined(indicators.largest(shares, _GAP_PORTION))
+        if not flow:
+            return finer, None
+        corners = mesh.barycentric(finer.nodes[finer.triangles], parents)
+        velocity = bernstein.restricted(flow.velocity[parents], corners, DEGREE + 1)
+        return finer, flow._replace(velocity=velocity)
+
+    def advance(self, mesh: Mesh, flow: Flow | None, static: Static) -> None:
+        """Go on with a finer mesh, moving its nodes where that has been paying."""
+        if not flow:
+            self.start_on(mesh, static)
+            return
+        freedom = self._freedom(mesh, flow, static)
+        if self._firmness >= _FIRMEST:
+            self._firmness /= 1.5
+        elif self._move(mesh, freedom, flow):
+            return
+        self.solve(mesh, freedom)
+
+    def _freedom(self, mesh: Mesh, flow: Flow, static: Static) -> Freedom:
+        moving: Mask = mesh.around(indicators.moving(mesh, flow))
+        if not static.raw:
+            return Freedom(moving, np.zeros(len(mesh), dtype=bool))
+        moving |= indicators.fast(
+            mesh, static.raw.speeds[static.grid.mesh.locate(mesh.centres)], 0.1
+        )
+        return Freedom(moving, indicators.compressed(mesh, static.grid, static.raw))
+
+    def _move(self, mesh: Mesh, freedom: Freedom, flow: Flow) -> bool:
+        """Move the nodes, and keep the move only if the bound truly gains by it.
+
+        The firmness follows how much of the promised gain came true, as a trust region would.
+        """
+        prover, before = self._prover, self.attempt.estimate
+        moved = prover.aligned(mesh, freedom, flow, self._firmness)
+        if not moved or before is None:
+            return False
+        attempt = prover.kinematic(moved[0], freedom)
+        self._ledger.keep(attempt.proof)
+        gained = prover.model.sense * (attempt.estimate - before) if attempt.estimate else 0.0
+        share = gained / (abs(moved[1] - before) or 1.0)
+        self._firmness = max(
+            self._firmness * (0.4 if share > 0.6 else 1 if share > 0.25 else 4), _SOFTEST
+        )
+        if gained <= 0:
+            prover.upper.estimate = before
+            return False
+        self.mesh, self.freedom, self.attempt = moved[0], freedom, attempt
+        return True
