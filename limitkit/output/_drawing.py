@@ -81,7 +81,8 @@ def add_to_key(ax: Axes, entries: Iterable[tuple[Artist, str]]) -> None:
         old.remove()
     if not listed:
         return
-    texts = [textwrap.fill(printable(text), 110) for _, text in listed]
+    columns = 2 if len(listed) > 3 else 1
+    texts = [textwrap.fill(printable(text), 62 if columns > 1 else 110) for _, text in listed]
     key = _Key(
         ax,
         [symbol for symbol, _ in listed],
@@ -89,7 +90,7 @@ def add_to_key(ax: Axes, entries: Iterable[tuple[Artist, str]]) -> None:
         loc="upper left",
         bbox_to_anchor=(0, 0),
         bbox_transform=offset_copy(ax.transAxes, ax.get_figure(root=True), y=-30, units="points"),
-        ncols=2 if len(texts) > 3 and max(map(len, texts)) < 64 else 1,
+        ncols=columns,
         fontsize=FONT_SIZE - 0.5,
         frameon=False,
         borderaxespad=0,
