@@ -37,6 +37,7 @@ def plot_chart(sweep: Sweep, ax: Axes | None, quantity: str | None) -> Axes:
     on_a_scale = all(
         isinstance(row[first], int | float) for rows in curves.values() for row in rows
     )
+    drawn: dict[str, None] = {}
     for (family, method), rows in curves.items():
         rows = sorted(rows, key=lambda row: row[first]) if on_a_scale else rows
         x: Any = [
@@ -44,6 +45,7 @@ def plot_chart(sweep: Sweep, ax: Axes | None, quantity: str | None) -> Axes:
         ]
         if np.isnan(_column(rows, quantity)).all() and method != "bracket":
             continue
+        drawn[method] = None
         shade = families.index(family) if others else methods.index(method)
         label = ", ".join(filter(None, [family, method * (len(methods) > 1 or not family)]))
         style: dict[str, Any] = {"color": colormaps["tab10"](shade % 10), "label": label}
@@ -60,6 +62,8 @@ def plot_chart(sweep: Sweep, ax: Axes | None, quantity: str | None) -> Axes:
     problem = sweep.problem
     unit = quantity_unit(problem)
     bounded = quantity_name(problem) + f" ({unit})" * bool(unit)
+    if {"seek", "wall.movement", "units"} & set(sweep.varied):
+        bounded = "value"  # the cases do not all seek the same thing
     names = {
         "total": f"total {bounded}, soil and water" if wet else bounded,
         "value": f"the soil's share of the {bounded}" if wet else bounded,
@@ -78,7 +82,7 @@ def plot_chart(sweep: Sweep, ax: Axes | None, quantity: str | None) -> Axes:
             row["kind"] for (_, name), rows in curves.items() if name == method for row in rows
         }
         - {None, "bracket"}
-        for method in methods
+        for method in drawn or methods
     }
     claims = (
         f"{method} ({', '.join(sorted(found))})" if found else method

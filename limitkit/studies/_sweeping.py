@@ -94,7 +94,7 @@ class Sweep:
             notes.append(f"These are design values, by {self._study.factors.name}.")
         if wet:
             notes.append(
-                "Design with the total, which includes the water. In the file it is the column "
+                "The total, with the water, is what the wall carries. In the file it is the column "
                 "total, and value is the soil's share."
             )
         if any(row.get("proved_for") == "window" for row in shown):
