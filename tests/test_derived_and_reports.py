@@ -19,6 +19,14 @@ def test_a_line_loads_effective_distance_by_hand():
     )
 
 
+@pytest.mark.slow
+def test_the_default_effective_distance_states_its_change_and_ignores_scatter(cli):
+    report = json.loads(cli("derive", "effective-distance", "line-load", "--json").stdout)
+    # The plane wedge gives 9.2, and no active mechanism in this sand is as flat as 30°.
+    assert 8.5 < report["value"] < 17
+    assert "spread" in report["warnings"][0]
+
+
 def test_the_45_degree_rule_stops_at_one_height(cli):
     run = cli(
         "derive",

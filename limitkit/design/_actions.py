@@ -126,8 +126,8 @@ def wall_actions(bracket: Bracket) -> WallActions:
     inside = along.distance + 1e-6 * (padded[2:] + padded[:-2] - 2 * along.distance)
     water = np.zeros(len(inside))
     for load in on_the_wall(problem) if problem.water else ():
-        ends = sorted([(-load.start[1], -load.first[0]), (-load.end[1], -load.last[0])])
-        water += np.interp(inside, *zip(*ends, strict=True), left=0.0, right=0.0)
+        ends = np.array(sorted([(-load.start[1], -load.first[0]), (-load.end[1], -load.last[0])]))
+        water += np.interp(inside, ends[:, 0], ends[:, 1], left=0.0, right=0.0)
     # The plate runs down from the wall's top, so that its left is the retained side.
     return WallActions(
         units=problem.units,
@@ -135,7 +135,7 @@ def wall_actions(bracket: Bracket) -> WallActions:
         depth=along.distance.tolist(),
         behind=along.left_pressure.tolist(),
         in_front=along.right_pressure.tolist(),
-        water=water.tolist(),
+        water=tuple(water.tolist()),
         shear=(0.0 - along.shear).tolist(),
         moment=(0.0 - along.moment).tolist(),
         supports=tuple(max(force, 0.0) for force in field.supports),

@@ -15,6 +15,7 @@ from limitkit.design._check import check_with, surroundings
 from limitkit.design._factored import Study, run_study
 from limitkit.design._factored_record import Factored
 from limitkit.design._factors import Combination, FactorsSource, load_factors
+from limitkit.results._result import Result
 from limitkit.solving._registry import MethodSource
 from limitkit.solving._solving import solve_with
 
@@ -84,7 +85,8 @@ def effective_distance_with(
         return distance, [] if method else well_posed(moved(distance))[1]
 
     def excess(distance: float) -> float:
-        effect = abs(solve_with(moved(distance), method, options).value - unloaded)
+        result = solve_with(moved(distance), method, options)
+        effect = abs(result.value - unloaded) if _reaches(result, number) else 0.0
         return effect - tolerance * unloaded if effect else -tolerance * (unloaded or 1.0)
 
     # A wide rigid footing near the wall may have no effect where one further off has.
@@ -102,6 +104,15 @@ def effective_distance_with(
     raise NoFiniteAnswerError(
         f"no finite answer: the load still acts {_FURTHEST} wall heights away"
     )
+
+
+def _reaches(result: Result, number: int) -> bool:
+    """False if a mechanism stops short of a load, so that any change is its search's scatter."""
+    if not result.mechanism or result.reach is None or not isinstance(result.problem, Problem):
+        return True
+    load = result.problem.load[number - 1]
+    edge = load.distance - getattr(load, "taper", 0.0) / 2
+    return result.reach > edge - 1e-6 * result.problem.wall.height
 
 
 def yield_acceleration(
