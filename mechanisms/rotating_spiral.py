@@ -1,10 +1,11 @@
 """One block that rotates on a logarithmic spiral, in a slope or any cross-section."""
 
 from dataclasses import dataclass
-from itertools import product
+from itertools import pairwise, product
 from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
+import shapely
 
 import limitkit as lk
 
@@ -29,7 +30,7 @@ class SlopeSpiral(lk.BlockMechanism[Any]):
 
     def parameters(self, problem: AnySection) -> dict[str, lk.Range]:
         ranges = {
-            "span": lk.Range(0.02 * self.size, self.distances[-1], "low", logarithmic=True),
+            "span": lk.Range(1e-3 * self.size, self.distances[-1], "low", logarithmic=True),
             "sweep": lk.Range(0.1, 180.0, "both"),
         }
         if self.corner is None:
@@ -47,21 +48,23 @@ class SlopeSpiral(lk.BlockMechanism[Any]):
         return [[(head.real, head.imag), slip]]
 
     def starts(self, problem: AnySection) -> list[dict[str, float]]:
-        """Uncracked spirals between points near the corners of the ground and its loads."""
+        """Uncracked spirals between points near each change in the ground, its soil or its load."""
         model, names = problem.model(), self.parameters(problem)
-        edges = [
-            b.start[0] + model.origin[0] for b in model.boundaries if b.kind in ("free", "contact")
+        ends = [
+            np.add(b.start, model.origin) for b in model.boundaries if b.kind in ("free", "contact")
         ]
-        order = np.argsort(self.ground.real, kind="stable")
+        ground = shapely.linestrings(self.ground.real, self.ground.imag)
         places = np.unique(
-            [*self.distances, *np.interp(edges, self.ground.real[order], self.distances[order])]
+            [*self.distances, *shapely.line_locate_point(ground, shapely.points(ends))]
         )
+        pairs = list(pairwise(places))
         places = places[np.linspace(0, len(places) - 1, min(len(places), 10), dtype=int)]
-        places = np.add.outer(places, self.size * np.array([-0.3, 0, 0.3])).ravel()
-        toes = places if self.corner is None else [self.distances[self.corner]]
-        grid = product(toes, places, (5, 50, 110))
+        places = np.add.outer(places, self.size * np.array([-0.3, -0.02, 0.02, 0.3])).ravel()
+        pairs += product(places if self.corner is None else [self.distances[self.corner]], places)
         starts = (
-            {"span": b - a, "sweep": sweep, "toe": a, "crack": 0.0} for a, b, sweep in grid if b > a
+            {"span": head - toe, "sweep": sweep, "toe": toe, "crack": 0.0}
+            for (toe, head), sweep in product(pairs, (1, 50, 110))
+            if head > toe
         )
         return [{name: start[name] for name in names} for start in starts]
 

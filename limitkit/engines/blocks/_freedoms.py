@@ -99,7 +99,7 @@ def _masses(arrangement: Arrangement) -> Masses:
         cut = ~shapely.covers(tables.polygons[region], parts)
         parts[cut] = shapely.intersection(parts[cut], tables.polygons[region[cut]])
     areas = shapely.area(parts)
-    fan = np.array([shape.growth is not None for shape in arrangement.shapes])[block]
+    fan = np.array([shape.growth is not None for shape in arrangement.shapes], bool)[block]
     plain = (areas > 0) & ~fan
     centroids = as_vectors(shapely.get_coordinates(shapely.centroid(parts[plain])))
     found = [(block[plain], region[plain], centroids, areas[plain])]

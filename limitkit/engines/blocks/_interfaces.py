@@ -186,7 +186,7 @@ def _stretches(tables: ModelTables, shapes: list[Shape], polygons: Any) -> Stret
         neighbours += [shared for shared in opposite[edge] if shared.other < count]
         block = owners[edge]
         if curved[edge]:
-            if any(shared.other < count for shared in neighbours):
+            if any(s.other < count and owners[s.other] != block for s in neighbours):
                 raise MechanismError(f"block {block}'s curved edge must border still ground")
             neighbours = []
         for low, high, other in _partition(neighbours, length, tolerance):

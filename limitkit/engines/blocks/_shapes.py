@@ -63,6 +63,8 @@ def place(
 
     Raises `MechanismError` unless they are simple, disjoint and inside the soil.
     """
+    if not shapes:
+        return [], np.empty(0, dtype=object)  # the bodies may still move against still ground
     tidy = [_tidied(shape, index, tables.tolerance) for index, shape in enumerate(shapes)]
     tidy = _along_the_ground(tables, tidy) if follow_ground else tidy
     for index, shape in enumerate(tidy):
