@@ -71,7 +71,7 @@ class VerticalSliceOptions(SearchOptions):
         choice("auto", "circular", "composite", "non-circular"),
         Field(description="slip surfaces to search: auto, circular, composite or non-circular"),
     ] = "auto"
-    slices: Annotated[int, Field(ge=4, le=2000, description="least number of slices")] = 60
+    slices: Annotated[int, Field(ge=4, le=2000, description="least number of slices")] = 100
     crack_depth: Annotated[
         _Length | None,
         Field(

@@ -25,10 +25,11 @@ from limitkit.engines.slices.vertical._surfaces import (
     polylines,
 )
 
-_SLICES, _SLICES_IN_ONE_SOIL = 20, 14  # of a circle during the search
+_SLICES, _SLICES_IN_ONE_SOIL = 18, 14  # of a circle during the search
 CLEARLY_LOWER = 0.03  # a difference in score
 _MISJUDGED = 5e-3  # likewise
-_BATCH = 256  # candidates at once, which keeps the arrays in the cache
+_SAMPLE_SLICES = 10
+_BATCH = 800  # candidates at once, which keeps the arrays in the cache
 
 
 @dataclass
@@ -149,7 +150,8 @@ class Search:
             arcs = circles(self._section, seeds.shape, seeds.floor, self._slices, composite)
             finer = self._trials(arcs)
             if abs(finer.min() - seeds.score.min()) > _MISJUDGED:
-                hopeful = np.argsort(np.minimum(finer, seeds.score))[:4]
+                lower = np.minimum(finer, seeds.score)
+                hopeful = np.flatnonzero(lower < finer.min() + _MISJUDGED)
                 seeds, minima = self._improved(seeds.chosen(hopeful), composite, self._slices, 0.3)
             else:
                 seeds = seeds._replace(score=finer)
@@ -168,7 +170,7 @@ class Search:
         shares = (x - x[0]) / (x[-1] - x[0])
         depths = y[0] + (y[-1] - y[0]) * shares - y
         seeds = seeds._replace(shape=np.vstack([places, seeds.shape[2], depths[1:-1]]))
-        seeds, shares, _ = self._bent(seeds, shares, 1.0, tolerance=1e-3)
+        seeds, shares, _ = self._bent(seeds, shares, 1.0, tolerance=2e-3)
 
         def halved(values: Array) -> Array:
             fine = np.repeat(values, 2, axis=0)
@@ -176,7 +178,7 @@ class Search:
 
         depths = halved(np.pad(seeds.shape[3:], ((1, 1), (0, 0))))[1:-1]
         seeds = seeds._replace(shape=np.vstack([seeds.shape[:3], depths]))
-        best, shares, converged = self._bent(seeds, halved(shares), 0.1, tolerance=2e-4)
+        best, shares, converged = self._bent(seeds, halved(shares), 0.1, tolerance=4e-4)
 
         split = -(-self._slices // (len(shares) - 1))
         surface = polylines(self._section, best.shape, shares, best.floor, best.way, split)
@@ -208,7 +210,7 @@ class Search:
         scores, ways = [], []
         for part in np.array_split(np.arange(count), -(-count // _BATCH)):
             slices = trials.slices(
-                circles(section, shape[:, part], floor[part], self._count, composite)
+                circles(section, shape[:, part], floor[part], _SAMPLE_SLICES, composite)
             )
             scores.append(trials.score(admissible_values(slices, trials.closure, trials.balance)))
             ways.append(slices.way)
@@ -271,10 +273,12 @@ class Search:
     ) -> tuple[_Seeds, Array, bool]:
         """The best polyline from these seeds, with its shares, and whether it had settled."""
 
+        split = 2 * SEGMENTS // (len(shares) - 1)
+
         def objective(shape: Array, owner: Indices) -> Array:
             shape = self._cracked(shape, seeds.way[owner])
             lines = polylines(
-                self._section, shape, shares[:, owner], seeds.floor[owner], seeds.way[owner], 2
+                self._section, shape, shares[:, owner], seeds.floor[owner], seeds.way[owner], split
             )
             return self._trials(lines)
 

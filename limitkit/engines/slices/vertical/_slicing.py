@@ -78,13 +78,15 @@ class Bases:
 
 
 def polygon(section: Section, surfaces: Surfaces) -> tuple[Array, Array]:
-    """The x and y of the surfaces at their own sides, at the section's breaks and on their floors."""
+    """The x and y of the surfaces at their own sides, at the section's breaks and at its floors."""
     left, right = surfaces.sides[[0, -1]]
     x = np.sort(np.concatenate([surfaces.sides, section.breaks_between(left, right)]), axis=0)
-    if surfaces.floor is None:
-        return x, surfaces.level(x)
-    x = _with_joints(x, section.floor(surfaces.floor, x) - surfaces.level(x))
+    floors = np.arange(surfaces.floor is None, section.floors.shape[1])
+    if len(floors):
+        x = _with_crossings(x, section.floor(floors[:, None, None], x) - surfaces.level(x))
     y = surfaces.level(x)
+    if surfaces.floor is None:
+        return x, y
     return x, np.where((left < x) & (x < right), np.maximum(y, section.floor(surfaces.floor, x)), y)
 
 
@@ -138,16 +140,18 @@ def sliced(section: Section, surfaces: Surfaces, x: Array, y: Array, water_weigh
     )
 
 
-def _with_joints(x: Array, sunk: Array) -> Array:
-    """The sides, with two more: where each surface first sinks below its floor, and last."""
-    under, each = (sunk > 0) & (x > x[0]) & (x < x[-1]), np.arange(x.shape[1])
-    if not under.any():
-        return x
-    inner = np.array([under.argmax(axis=0), len(x) - 1 - under[::-1].argmax(axis=0)])
-    outer = np.clip(inner + np.array([[-1], [1]]), 0, len(x) - 1)
-    share = sunk[inner, each] / (sunk[inner, each] - np.minimum(sunk[outer, each], 0))
-    joints = x[inner, each] + (x[outer, each] - x[inner, each]) * share
-    return np.sort(np.concatenate([x, np.where(under.any(axis=0), joints, x[0])]), axis=0)
+def _with_crossings(x: Array, sunk: Array) -> Array:
+    """The sides, and where each surface first and last lies below each floor, ``sunk`` deep."""
+    under = (sunk > 0) & (x > x[0]) & (x < x[-1])
+    reached = under.any(axis=1)
+    floors, each = np.flatnonzero(reached.any(axis=1))[:, None], np.arange(x.shape[1])
+    inner = np.array([under.argmax(axis=1), len(x) - 1 - under[:, ::-1].argmax(axis=1)])
+    inner = inner[:, floors[:, 0]]
+    outer = np.clip(inner + np.array([-1, 1])[:, None, None], 0, len(x) - 1)
+    deep, shallow = sunk[floors, inner, each], np.minimum(sunk[floors, outer, each], 0)
+    crossings = x[inner, each] + (x[outer, each] - x[inner, each]) * deep / (deep - shallow)
+    added = np.where(reached[floors, each], crossings, x[0]).reshape(-1, len(each))
+    return np.sort(np.concatenate([x, np.clip(added, x[0], x[-1])]), axis=0)
 
 
 def _add_crack_water(
