@@ -15,10 +15,11 @@ from limitkit.builders._well_posed import well_posed
 from limitkit.engines.discovery import Discover
 from limitkit.engines.finite_elements._ledger import Ledger
 from limitkit.engines.finite_elements._refinement import BracketOptions, Refinement
-from limitkit.engines.finite_elements._remarks import reach_of, skin_slide
+from limitkit.engines.finite_elements._skin import skin_warnings
 from limitkit.engines.finite_elements._solvers import solver_name
 from limitkit.model import Model
 from limitkit.results._bracket import Bracket, BracketStep, Stop, relative_gap
+from limitkit.results._fields import VelocityField
 from limitkit.results._result import Result
 from limitkit.solving import _deadline as deadline
 from limitkit.solving._method import Method
@@ -157,6 +158,13 @@ def slip_lines(model: Model, mechanism: Result | None) -> Vectors:
     return lines if usable else lines[:0]
 
 
+def _reach(field: VelocityField) -> float:
+    """The greatest x of the soil that plainly moves."""
+    speeds = np.linalg.norm(field.velocity, axis=-1)[:, [0, -field.degree - 1, -1]]
+    corners = np.array(field.nodes)[np.array(field.triangles), 0]
+    return float(corners[speeds >= 0.1 * np.quantile(speeds, 0.95)].max())
+
+
 def _report(
     problem: PlaneProblem,
     changes: list[str],
@@ -188,8 +196,8 @@ def _report(
     if problem.sense > 0 and high == 0:
         notes.append("the cut stands by itself, so the soil's thrust is zero")
     if kinematic:
-        notes += bridging_warnings(problem, reach_of(kinematic.field))
-        notes += skin_slide(problem.model(), low, high)
+        notes += bridging_warnings(problem, _reach(kinematic.field))
+        notes += skin_warnings(problem.model(), high)
     return Bracket(
         units=problem.units,
         quantity=problem.quantity,

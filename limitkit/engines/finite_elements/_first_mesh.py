@@ -92,6 +92,12 @@ def _clear_of(segments: Vectors, lines: Vectors | None) -> Vectors:
     return lines[np.abs(lines[:, 1] - lines[:, 0]) > NEAR]
 
 
+def bare_mesh(model: Model, lines: Vectors) -> Mesh:
+    """A mesh with no fans, that follows these lines exactly."""
+    nothing = np.empty(0, dtype=complex)
+    return triangulate(model, lines, nothing, nothing, _Sizes(model, nothing, np.empty(0)))
+
+
 class _Sizes:
     """The length of edge wanted at any place, which grows away from the structure."""
 
@@ -123,11 +129,12 @@ def _fans(model: Model) -> list[_Fan]:
     inside = as_pairs((ends.mean(axis=1) + 1e-6j * chords / np.abs(chords)) * model.length)
     regions = [model.regions[index] for index in model.region_at(*inside.T)]
     soils = [(region.stratum.strength, region.cracked) for region in regions]
+    tapers = np.diff(loads).any(axis=(0, 2))
     fans = []
     arrivals: Any = KDTree(as_pairs(ends[:, 1])).query_ball_point(as_pairs(ends[:, 0]), NEAR)
     for index, near in enumerate(arrivals):
         openings = (np.angle(-chords[near] / chords[index]) - 1e-9) % (2 * np.pi)
-        earlier, opening = near[openings.argmin()], float(openings.min())
+        earlier, opening = near[openings.argmin()], float(openings.min()) + 1e-9
         before, after = boundaries[earlier], boundaries[index]
         kinds, turn = {before.kind, after.kind}, abs(opening - np.pi)
         jump = np.abs(loads[:, earlier, 1] - loads[:, index, 0]).max() > 1e-9 * model.stress
@@ -138,8 +145,11 @@ def _fans(model: Model) -> list[_Fan]:
             radius, spacing = _AT_THE_STRUCTURE if main else _AT_A_FOOTING
         elif len(kinds) > 1 or jump or opening > 1.2 * np.pi:
             radius, spacing = _AT_A_CORNER
-        elif before.interface != after.interface or (
-            kinds == {"contact"} and soils[earlier] != soils[index]
+        elif (
+            before.interface != after.interface
+            or (kinds == {"contact"} and soils[earlier] != soils[index])
+            or (tapers[earlier] and not loads[:, earlier, 1].any())
+            or (tapers[index] and not loads[:, index, 0].any())
         ):
             radius, spacing = _AT_A_CHANGE
         elif turn > 1e-6 and opening > 0.6 * np.pi:
@@ -181,7 +191,7 @@ def _rays(fans: list[_Fan], segments: Vectors) -> tuple[Vectors, Array]:
             + [[fan.opening]]
         )
         headings = np.exp(1j * angles)
-        # Each other fan is kept off by a line across the way to it, nearer to the smaller of the two.
+        # Each other fan is kept off by a line across the way to it, nearer to the smaller one.
         others = ((apexes - fan.apex) * abs(fan.leaving) / fan.leaving)[apexes != fan.apex]
         shares = 0.85 / (1 + np.sqrt(radii[apexes != fan.apex] / fan.radius))
         nearing = (headings[:, None] / others).real / shares

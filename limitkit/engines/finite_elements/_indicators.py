@@ -75,6 +75,11 @@ def share_beyond(mesh: Mesh, stresses: Stresses) -> float:
     return float(work[mesh.endless].sum() / (work.sum() or 1.0))
 
 
+def weakest(stresses: Stresses, count: int) -> Indices:
+    """Those of the first ``count`` triangles in which strength falls most short."""
+    return largest(np.abs(stresses.shearing).sum(axis=1)[:count], 0.8)
+
+
 def largest(shares: Array, portion: float) -> Indices:
     """The fewest triangles that hold this portion of the total."""
     order = np.argsort(-shares, kind="stable")

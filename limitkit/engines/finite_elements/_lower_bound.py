@@ -42,6 +42,8 @@ class LowerBound:
         assert self.attempt.raw
         stiffness = indicators.stiffness_shares(self.attempt.raw)[: len(self.mesh)]
         chosen = indicators.largest(stiffness, _STIFF_PORTION)
+        if not self.attempt.proof:
+            chosen = np.union1d(chosen, indicators.weakest(self.attempt.raw, len(self.mesh)))
         if gap_shares is not None:
             portion = _STALLED_PORTION if stalled else _SHARED_PORTION
             chosen = np.union1d(chosen, indicators.largest(gap_shares, portion))

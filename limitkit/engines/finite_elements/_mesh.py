@@ -99,7 +99,7 @@ class Mesh:
 
     @cached_property
     def corner_groups(self) -> Indices:
-        """For each side, a number shared by those that start at its node, on its side of a plate."""
+        """For each side, a number shared by all that start at its node on its side of a plate."""
         one, other = self.inner.T
         after_one, after_other = (sides - sides % 3 + (sides + 1) % 3 for sides in (one, other))
         links = np.append(one, other), np.append(after_other, after_one)

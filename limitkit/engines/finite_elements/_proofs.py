@@ -11,7 +11,11 @@ from limitkit._types import Array, ProvedFor
 from limitkit.engines.finite_elements._cone_programme import ConeProgramme
 from limitkit.engines.finite_elements._discretisation import DEGREE, Discretisation
 from limitkit.engines.finite_elements._extension import extended
-from limitkit.engines.finite_elements._factor_search import LEAST_FACTOR, FactorSearch
+from limitkit.engines.finite_elements._factor_search import (
+    GREATEST_FACTOR,
+    LEAST_FACTOR,
+    FactorSearch,
+)
 from limitkit.engines.finite_elements._indicators import sampled
 from limitkit.engines.finite_elements._kinematic import Flow, Freedom, KinematicProgramme
 from limitkit.engines.finite_elements._mesh import Mesh
@@ -87,6 +91,9 @@ class Prover:
 
     def static(self, mesh: Mesh, clearance: float = 0.0) -> Static:
         """The lower bound; for a strength factor, at a trial with this relative ``clearance``."""
+        # A mesh that falls far short of the mechanism needs refining, not a lower factor.
+        if self.upper.limits[1] < GREATEST_FACTOR:
+            self.lower.estimate = max(self.lower.estimate, 0.6 * self.upper.estimate)
         grid = self._grid(self._whole(mesh), self.lower.trial(clearance))
         pressures = self._pressures(grid)
         programme = StaticProgramme(grid, pressures=pressures)
@@ -110,7 +117,7 @@ class Prover:
             else:
                 attempt = Attempt("solved", grid, raw, self._estimate(grid, raw.objective, 1))
                 factor = None if grid.driven else attempt.estimate
-            if proof := self._proof(self._stress_field(grid, raw, factor), attempt.estimate):
+            if proof := self.proof(self._stress_field(grid, raw, factor)):
                 attempt = attempt._replace(proof=proof)
                 if self._is_tight(proof.value, factor or attempt.estimate):
                     break
@@ -141,7 +148,7 @@ class Prover:
             else:
                 attempt = Attempt("solved", grid, raw, self._estimate(grid, raw.power, -1))
                 field = field if grid.driven else self._collapsing(grid, field, raw.power)
-            if proof := self._proof(field, attempt.estimate):
+            if proof := self.proof(field):
                 attempt = attempt._replace(proof=proof)
                 if self._reduces or self._is_tight(proof.value, attempt.estimate):
                     break
@@ -252,7 +259,8 @@ class Prover:
             return None
         return checked if checked.admissible else None
 
-    def _proof(self, field: FieldT, estimate: float | None) -> Proof[FieldT] | None:
+    def proof(self, field: FieldT) -> Proof[FieldT] | None:
+        """The bound of a field, if it passes its check."""
         checked = self._check(field)
         if checked and self._reduces:
             low, high = self.lower.limits

@@ -74,6 +74,7 @@ class Refinement:
     def _run(self, discover: Callable[[], Vectors]) -> Stop:
         if not self._begin(self._slip_lines, seeded=False):
             return "size limit"
+        side_by_side(self._upper.try_skin_slide)
         wanted, model = self._options.gap, self._whole
         translates = model.seek == "reaction" and not (model.bodies[0].motion or (0, 0, 0))[2]
         steps: list[Callable[[], bool]] = [self._align_first]
@@ -185,7 +186,7 @@ class Refinement:
 
             def behind(proved: float | None, estimate: float | None, spare: float = spare) -> bool:
                 if proved is None or estimate is None:
-                    return estimate is not None
+                    return estimate is not None and self._hoped_gap() < 0.3
                 return spare > 0 and abs(math.log(proved / estimate)) > 0.45 * spare
 
             jobs = []
@@ -240,8 +241,8 @@ class Refinement:
         elif beyond > 0.1 and not hopeless:
             return self._enlarge()
         else:
-            shares = np.abs(weak.raw.shearing).sum(axis=1)[: len(mesh)] if weak.raw else mesh.areas
-            mesh, _ = mesh.refined(indicators.largest(shares, 0.8))
+            coarse = indicators.largest(mesh.areas, 0.5)
+            mesh, _ = mesh.refined(indicators.weakest(weak.raw, len(mesh)) if weak.raw else coarse)
         if len(mesh) > self._options.max_triangles:
             return False
         side_by_side(partial(self._lower.solve, mesh))

@@ -11,6 +11,7 @@ from limitkit.engines.finite_elements._kinematic import Flow, Freedom
 from limitkit.engines.finite_elements._ledger import Ledger
 from limitkit.engines.finite_elements._mesh import Mesh
 from limitkit.engines.finite_elements._proofs import Kinematic, Prover, Static
+from limitkit.engines.finite_elements._skin import skin_slide
 
 _GAP_PORTION = 0.7
 # How firmly nodes resist being moved. At the last they stay still.
@@ -29,7 +30,7 @@ class UpperBound:
         self._prover, self._ledger = prover, ledger
         self._firmness = _ON_SLIP_LINES if seeded else _ON_A_PLAIN_MESH
         if not ledger.kinematic:
-            prover.upper.estimate = 1.1 * prover.lower.estimate
+            prover.upper.estimate = 1.1 * max(prover.lower.estimate, 1.0)
         self.start_on(mesh, static)
 
     def start_on(self, mesh: Mesh, static: Static) -> None:
@@ -52,6 +53,12 @@ class UpperBound:
         """Move the nodes once, if that gains."""
         if flow := self.attempt.raw:
             self._move(self.mesh, self._freedom(self.mesh, flow, static), flow)
+
+    def try_skin_slide(self) -> None:
+        """Prove the bound of a face that ravels before this mesh's mechanism forms, if one does."""
+        prover = self._prover
+        if field := skin_slide(prover.model, prover.window, self.attempt.estimate):
+            self._ledger.keep(prover.proof(field))
 
     def finer(self, gap_shares: Array | None) -> tuple[Mesh, Flow | None]:
         """The next mesh, with the mechanism carried over to it."""
