@@ -22,8 +22,9 @@ def test_a_line_loads_effective_distance_by_hand():
 @pytest.mark.slow
 def test_the_default_effective_distance_states_its_change_and_ignores_scatter(cli):
     report = json.loads(cli("derive", "effective-distance", "line-load", "--json").stdout)
-    # The plane wedge gives 9.2, and no active mechanism in this sand is as flat as 30°.
-    assert 8.5 < report["value"] < 17
+    # A plane wedge that reaches 9.2 still feels all of a load that is spread over 2.5, and no
+    # active mechanism in this sand is as flat as 30°.
+    assert 9.2 - 1.25 < report["value"] < 17
     assert "spread" in report["warnings"][0]
 
 

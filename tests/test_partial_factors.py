@@ -133,16 +133,19 @@ def test_a_slopes_factor_of_safety():
             "layer": {"unit_weight": 20, "friction_angle": 0, "cohesion": 30},
         }
     )
-    design = lk.with_factors(cut, "DA1")
+    design = lk.with_factors(cut, "DA1", method="rotating-spiral")
     given = design.characteristic.value
     assert [case.value for case in design.cases] == pytest.approx(
         [given / 1.35, given / 1.4], rel=5e-3
     )
     assert design.satisfied is None  # a mechanism proves no safety
     assert not any("unusual" in warning for warning in design.warnings)
-    assert lk.with_factors(cut, "DA2").value == pytest.approx(given / 1.485, rel=5e-3)
+    assert lk.with_factors(cut, "DA2", method="rotating-spiral").value == pytest.approx(
+        given / 1.485, rel=5e-3
+    )
 
 
+@pytest.mark.slow
 def test_a_variable_load_at_a_slopes_toe_is_left_off_and_one_at_its_crest_is_not():
     def load(start, end, y):
         points = [[start, y], [end, y]]
@@ -154,6 +157,25 @@ def test_a_variable_load_at_a_slopes_toe_is_left_off_and_one_at_its_crest_is_not
         "load": [load(0, 10, 5), load(18, 30, 9)],
     }
     assert lk.with_factors(section, "DA3").governing_case.left_off == (1,)
+
+
+@pytest.mark.slow
+def test_a_load_factor_takes_a_footings_weight_as_a_load_and_divides_the_resistance():
+    section = {
+        "seek": "load-factor",
+        "soil": {"unit_weight": 18, "friction_angle": 0, "cohesion": 50},
+        "region": {"points": [[-5, -3], [5, -3], [5, 0], [-5, 0]]},
+        "body": {"points": [[-1, 0], [1, 0], [1, 1], [-1, 1]], "unit_weight": 25, "adhesion": 50},
+        "load": {
+            "type": "force",
+            "point": [0, 1],
+            "force": [0, -100],
+            "factored": True,
+            "variable": True,
+        },
+    }
+    true = ((2 + math.pi) * 100 - 1.35 * 50) / 150 / 1.4
+    assert true <= lk.with_factors(section, "DA2").value < 1.04 * true
 
 
 def test_the_commands_take_a_file_of_factors_and_save_the_record(cli):

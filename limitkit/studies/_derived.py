@@ -12,9 +12,10 @@ from limitkit.builders._wall import Problem
 from limitkit.builders._well_posed import well_posed
 from limitkit.design._backfill import plain_wall
 from limitkit.design._check import check_with, surroundings
-from limitkit.design._factored import Study, run_study
+from limitkit.design._combinations import run_study
 from limitkit.design._factored_record import Factored
 from limitkit.design._factors import Combination, FactorsSource, load_factors
+from limitkit.design._study import Study
 from limitkit.results._result import Result
 from limitkit.solving._registry import MethodSource
 from limitkit.solving._solving import solve_with
