@@ -29,8 +29,9 @@ class SlopeSpiral(lk.BlockMechanism[Any]):
         self.distances = np.append(0.0, np.cumsum(np.abs(np.diff(self.ground))))
 
     def parameters(self, problem: AnySection) -> dict[str, lk.Range]:
+        least = self.size * (0.002 if self.corner is None else 0.1)
         ranges = {
-            "span": lk.Range(1e-3 * self.size, self.distances[-1], "low", logarithmic=True),
+            "span": lk.Range(least, self.distances[-1], "low", logarithmic=True),
             "sweep": lk.Range(0.1, 180.0, "both"),
         }
         if self.corner is None:

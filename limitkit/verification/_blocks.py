@@ -4,20 +4,20 @@ It shares no code with the block engine and solves no programme. A jump that fal
 flow rule is charged for, at a normal stress far above any that could act there.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from limitkit._errors import MechanismError
 from limitkit._types import Array, Indices, Vectors
-from limitkit.model import Body, Model, Strength
-from limitkit.results._blocks import BlockSolution, MovingBody
+from limitkit.model import Model, Strength
+from limitkit.results._blocks import BlockSolution
+from limitkit.verification._block_bodies import body_work, structures_dissipation
 from limitkit.verification._block_field import NOTHING, SHARE_WEIGHTS, SHARES, BlockField, vectors
+from limitkit.verification._block_strength import Strains, jump_costs, strain_costs
 
-_OVERSTRESS = 100.0  # times the local overburden and loads: what a shortfall is charged at
+_ALLOWANCES = (0.0, 1e-9, 1e-7, 1e-6, 1e-5, 1e-4)  # by which a strength factor may be raised
 _MOST_CHARGED = 1e-3  # of all the work: more than this is no round-off
 
 
@@ -58,9 +58,13 @@ def check_blocks(model: Model, solution: BlockSolution, value: float | None = No
     if value is None or not value > 0:
         raise MechanismError("a strength factor must be claimed, and be above 0")
     work, _ = mechanism.work(0.0)
-    for allowance in (0.0, 1e-7, 1e-6, 1e-5, 1e-4):
-        if work > mechanism.dissipation(model.at(value * (1 + allowance))):
-            return value * (1 + allowance)
+    for allowance in _ALLOWANCES:
+        try:
+            if work > mechanism.dissipation(model.at(value * (1 + allowance))):
+                return value * (1 + allowance)
+        except MechanismError:  # with less friction, a jump that just fell short has room to spare
+            if allowance == _ALLOWANCES[-1]:
+                raise
     raise MechanismError(f"the blocks do not collapse at a strength factor of {value:.6g}")
 
 
@@ -70,19 +74,16 @@ class _Mechanism:
     def __init__(self, field: BlockField) -> None:
         self._field, self._model = field, field.model
         self._lines, self._masses = field.lines(), field.masses()
-        self._free = np.array([b.kind == "free" for b in self._model.boundaries] + [False])[
-            self._lines.boundary
-        ]
-        self._jumps = _Jumps(
-            *map(
-                np.concatenate,
-                zip(self._on_lines(), *self._on_arcs(), self._in_fans(), strict=True),
-            )
-        )
+        free = np.array([b.kind == "free" for b in self._model.boundaries] + [False])
+        self._free = free[self._lines.boundary]
+        parts = self._on_lines(), *self._on_arcs(), self._in_fans()
+        self._jumps = _Jumps(*map(np.concatenate, zip(*parts, strict=True)))
         block, _, point, _ = self._masses
         self._velocities = field.velocity(block, point)
         self._gross = 0.0
-        self._structures = self._check_structures()
+        self._structures = structures_dissipation(
+            field, float(np.abs(self._velocities).max(initial=0))
+        )
 
     def _on_lines(self) -> _Jumps:
         """Both ends of each line. Each has the strength a third of the way along."""
@@ -164,25 +165,6 @@ class _Mechanism:
             totals, np.divide(moments, totals.real, out=moments, where=totals.real != 0), keys[:, 1]
         )
 
-    def _check_structures(self) -> float:
-        """What the supports and the hinges dissipate, once the bodies are known to move rightly."""
-        model, field = self._model, self._field
-        speeds = [
-            abs(complex(*b.velocity)) + abs(b.spin) * model.length for b in field.solution.bodies
-        ]
-        speed, total = max([*speeds, np.abs(self._velocities).max(initial=0.0)]), 0.0
-        for body, moving in zip(model.bodies, field.solution.bodies, strict=True):
-            _check_body(body, moving, field, model.seek == "reaction")
-            total += (body.moment_capacity or 0.0) * sum(abs(h.rotation) for h in moving.hinges)
-        for number, support in enumerate(model.supports, start=1):
-            (velocity,) = field.body_velocity(np.array([support.body]), vectors(support.point))
-            yielding = max(-(velocity * complex(*support.direction).conjugate()).real, 0.0)
-            if support.capacity is None and yielding > 1e-7 * speed:
-                raise MechanismError(f"support {number} is rigid, and yields")
-            rigid = _OVERSTRESS * model.stress * model.length
-            total += yielding * (rigid if support.capacity is None else support.capacity)
-        return total
-
     def work(self, factor: float) -> tuple[float, float]:
         """That of the dead loads and of the live. A point load between blocks rides on the best."""
         model, field = self._model, self._field
@@ -208,15 +190,8 @@ class _Mechanism:
         strata = [region.stratum for region in self._model.regions]
         forces = vectors([s.body_force if loaded is self._model else s.live_force for s in strata])
         works = [(self._velocities.conj() * forces[region]).real * area]
-        works.append(
-            -np.array(
-                [
-                    max(field.overlap, 0)
-                    * np.abs(forces).max()
-                    * np.abs(self._velocities).max(initial=0)
-                ]
-            )
-        )
+        twice = max(field.overlap, 0) * np.abs(forces).max()  # the weight that may be counted twice
+        works.append(np.array([-twice * np.abs(self._velocities).max(initial=0)]))
         start, end, _, block, _, boundary, _ = (
             part[self._free & (self._lines.left != NOTHING)] for part in self._lines
         )
@@ -233,7 +208,7 @@ class _Mechanism:
                 (field.velocity(block, point).conj() * traction).real * np.abs(end - start) * weight
             )
         works.append(
-            np.array([_body_work(field, index, body) for index, body in enumerate(loaded.bodies)])
+            np.array([body_work(field, index, body) for index, body in enumerate(loaded.bodies)])
         )
         self._gross += float(np.abs(np.concatenate(works)).sum())
         return float(np.concatenate(works).sum())
@@ -249,24 +224,16 @@ class _Mechanism:
             *(region.crack_strength for region in regions),
             *(boundary.interface or Strength(0.0, 0.0) for boundary in model.boundaries),
         ]
-        jumps, points, choices = self._jumps
-        spent, missing = _least_dissipation(materials, choices, points, jumps)
-        inside, strained, places = self._straining(materials)
-        spent, missing, points = (
-            np.append(spent, inside),
-            np.append(missing, strained),
-            np.append(points, places),
-        )
-        charges = missing * self._overstress(points)
+        strains, (jumps, points, choices) = self._strains(), self._jumps
+        on_lines = jump_costs(materials, choices, points, jumps, self._stress_at(points))
+        within = strain_costs(materials, strains, self._stress_at(strains.point))
+        spent, charges = np.append(on_lines, within, axis=1)
+        points = np.append(points, strains.point)
         scale = self._gross + np.abs(spent).sum() + self._structures
         if model.seek == "reaction":
             u, v, spin = model.bodies[0].motion or (0.0, 0.0, 0.0)
-            scale += (
-                1e-2
-                * self._model.stress
-                * model.length
-                * max(abs(u), abs(v), abs(spin) * model.length)
-            )
+            speed = max(abs(u), abs(v), abs(spin) * model.length)
+            scale += 1e-2 * self._model.stress * model.length * speed
         if charges.sum() > _MOST_CHARGED * scale:
             place = points[charges.argmax()] + self._field.origin
             raise MechanismError(
@@ -274,144 +241,22 @@ class _Mechanism:
             )
         return float(spent.sum() + charges.sum() + self._structures)
 
-    def _overstress(self, points: Vectors) -> Array:
+    def _stress_at(self, points: Vectors) -> Array:
+        """That of the overburden and the loads."""
         weight = max(
             abs(complex(*s.body_force)) + abs(complex(*s.live_force)) for s in self._model.strata
         )
         depths = np.maximum(self._model.surface_level(points.real) - points.imag, 0.0)
-        stress: Array = _OVERSTRESS * (self._model.stress + weight * depths)
+        stress: Array = self._model.stress + weight * depths
         return stress
 
-    def _straining(self, materials: Sequence[Strength]) -> tuple[Array, Array, Vectors]:
-        """The dissipation and the shortfall of each shearing block's part in each region."""
+    def _strains(self) -> Strains:
+        """Those of each shearing block's part in each region."""
         rates = [block.shear for block in self._field.solution.blocks]
         shears = np.array([rate is not None for rate in rates], dtype=bool)[self._masses[0]]
         block, region, point, area = (part[shears] for part in self._masses)
-        xx, yy, xy = (
-            np.array([(r.xx, r.yy, r.xy) if r else (0, 0, 0) for r in rates])
-            .reshape(-1, 3)[block]
-            .T
-            * area
-        )
-        soils, count = [materials[index] for index in region], len(self._model.regions)
-        sines = np.sin(np.radians([soil.friction_angle for soil in soils]))
-        crack_friction = np.array([materials[count + index].friction for index in region])
-        pore_pressure = np.array(
-            [soil.pore_pressure.at(z.real, z.imag) for soil, z in zip(soils, point, strict=True)]
-        )
-        cracked = np.array(
-            [r.cracked and not r.stratum.strength.tension for r in self._model.regions]
-        )[region]
-
-        def cost(on_cracks: Array) -> tuple[Array, Array]:
-            parting = np.abs(on_cracks) * crack_friction
-            dilation, distortion = (
-                xx - parting + yy,
-                np.hypot(xx - parting - yy, 2 * xy - on_cracks),
-            )
-            sheared = np.clip((distortion - dilation) / (1 - sines), 0, distortion)
-            jumps = sheared * np.sqrt(1 - sines**2) + 1j * dilation
-            spent, missing = _least_dissipation(materials, region[:, None], point, jumps)
-            return spent - pore_pressure * parting, missing
-
-        # Part of the strain may be slip on vertical cracks. The cost is convex in that part.
-        high = (
-            cracked * (np.abs(xx) + np.abs(yy) + np.abs(xy)) / np.maximum(crack_friction, 0.5) * 2
-        )
-        low, charge = -high, self._overstress(point)
-        for _ in range(70 if cracked.any() else 0):
-            left, right = 0.55 * low + 0.45 * high, 0.45 * low + 0.55 * high
-            first, second = (
-                spent + charge * missing for spent, missing in map(cost, (left, right))
-            )
-            low, high = np.where(first > second, left, low), np.where(first > second, high, right)
-        return *cost((low + high) / 2), point
-
-
-def _least_dissipation(
-    materials: Sequence[Strength], choices: Indices, points: Vectors, jumps: Vectors
-) -> tuple[Array, Array]:
-    """Each jump's dissipation when shared among its materials as best may be, and its shortfall.
-
-    By duality it is the most work that a stress can do which every one of them can bear.
-    """
-    table = np.array(
-        [
-            (m.friction, m.tension, m.cohesion, *m.cohesion_gradient, *m.pore_pressure)
-            for m in materials
-        ]
-    )
-    # An absent material is the first again, which changes nothing.
-    friction, tension, *fields = table[np.where(choices == NOTHING, choices[:, :1], choices)].T
-    cohesion, pressure = (
-        a + b * points.real + c * points.imag for a, b, c in (fields[:3], fields[3:])
-    )
-    cohesion = np.maximum(cohesion, 0.0)
-    with np.errstate(all="ignore"):
-        pull = np.where(tension > 0, np.where(friction > 0, cohesion / friction, np.inf), 0.0)
-        lowest, unloaded = (pressure - pull).max(axis=0), cohesion - pressure * friction
-        corners = [
-            (unloaded[one] - unloaded[other]) / (friction[other] - friction[one])
-            for one, other in combinations(range(len(friction)), 2)
-        ]
-    sealed, slip = np.isinf(lowest), np.abs(jumps.real)
-    lowest = np.where(sealed, 0.0, lowest)
-    opening = np.where(sealed, 0.0, np.maximum(jumps.imag, slip * friction.min(axis=0)))
-    stresses = [lowest, *(np.where(np.isfinite(c), np.maximum(c, lowest), lowest) for c in corners)]
-    works = [
-        (unloaded + stress * friction).min(axis=0) * slip - stress * opening for stress in stresses
-    ]
-    return np.max(works, axis=0), np.abs(opening - jumps.imag)
-
-
-def _check_body(body: Body, moving: MovingBody, field: BlockField, driven: bool) -> None:
-    if body.motion is not None:
-        u, v, spin = body.motion if driven else (0.0, 0.0, 0.0)
-        (velocity,) = vectors(
-            moving.velocity_at(
-                (body.centre[0] + field.origin.real, body.centre[1] + field.origin.imag)
-            )
-        )
-        error = abs(velocity - complex(u, v)) + abs(moving.spin - spin) * field.model.length
-        if error > 1e-9 * (1 + abs(spin) * field.model.length) + abs(spin) * field.tolerance:
-            raise MechanismError(
-                f"the {body.name} does not have the motion that the problem gives it"
-            )
-    for hinge in moving.hinges:
-        if not body.thin or body.moment_capacity is None or body.motion is not None:
-            raise MechanismError(f"the {body.name} is rigid, and has a hinge")
-        first, last = complex(*body.outline[0]), complex(*body.outline[-1])
-        along = (last - first) / abs(last - first)
-        off_line = abs(((complex(*hinge.point) - field.origin - first) / along).imag)
-        if off_line > 10 * field.tolerance or abs(complex(*hinge.beyond) - along) > 1e-9:
-            raise MechanismError(f"the {body.name} has a hinge that is not on it")
-
-
-def _body_work(field: BlockField, index: int, body: Body) -> float:
-    """Loads that are spread along a plate move with it; the rest act at its centre."""
-    moving, centre = field.solution.bodies[index], complex(*body.centre)
-    hinges = vectors([hinge.point for hinge in moving.hinges]) - field.origin
-    force, moment, work = complex(*body.force), body.moment, 0.0
-    for start, end, first, last in map(vectors, body.spread_loads if moving.hinges else ()):
-        if start != end:
-            stops = np.sort([0, 1, *np.clip(((hinges - start) / (end - start)).real, 0, 1)])
-            shares = (stops[:-1, None] + np.outer(np.diff(stops), SHARES)).ravel()
-            lengths = np.outer(np.diff(stops), SHARE_WEIGHTS).ravel() * abs(end - start)
-            points, forces = (
-                start + (end - start) * shares,
-                (first + (last - first) * shares) * lengths,
-            )
-            work += (
-                field.body_velocity(np.full(len(points), index), points).conj() * forces
-            ).real.sum()
-            force, moment = (
-                force - forces.sum(),
-                moment - ((points - centre).conj() * forces).imag.sum(),
-            )
-    spin = moving.spin + sum(
-        hinge.rotation
-        for hinge, point in zip(moving.hinges, hinges, strict=True)
-        if ((centre - point) / complex(*hinge.beyond)).real > 0
-    )
-    (velocity,) = field.body_velocity(np.array([index]), np.array([centre]))
-    return float(work + (velocity.conjugate() * force).real + spin * moment)
+        table = np.reshape([(r.xx, r.yy, r.xy) if r else (0, 0, 0) for r in rates], (-1, 3))
+        xx, yy, xy = table[block].T * area
+        cracks = [r.cracked and not r.stratum.strength.tension for r in self._model.regions]
+        crack = np.where(np.array(cracks)[region], len(cracks) + region, NOTHING)
+        return Strains(xx, yy, xy, point, region, crack)

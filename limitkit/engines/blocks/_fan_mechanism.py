@@ -11,7 +11,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from itertools import product
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -54,13 +54,20 @@ class FanMechanism(BlockMechanism[PlaneT]):
     def end_parameters(self, problem: PlaneT) -> Limits:
         """The parameters that place the ends."""
 
-    @abstractmethod
-    def ends(self, *problem: Any, **parameters: Any) -> tuple[Any, Sequence[Any], Sequence[Any]]:
-        """For a problem and those parameters: the apex, and the points of the fan's two sides.
+    if TYPE_CHECKING:  # so that a subclass may name its own parameters
 
-        The first side runs from the apex to the first outer corner, and the second from the last
-        outer corner back to the apex. Neither includes the apex.
-        """
+        @abstractmethod
+        def ends(self, *arguments: Any, **parameters: Any) -> tuple[Any, Any, Any]: ...
+
+    else:
+
+        @abstractmethod
+        def ends(self, problem, **parameters):
+            """The apex, and the points of the fan's two sides, for those parameters.
+
+            The first side runs from the apex to the first outer corner, and the second from the
+            last outer corner back to the apex. Neither includes the apex.
+            """
 
     def parameters(self, problem: PlaneT) -> Limits:
         """Those of the ends, and two for each block after the first."""
