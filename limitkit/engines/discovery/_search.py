@@ -64,7 +64,7 @@ class Search:
         section = self._explorer.section
         plain = len(section.edges) <= 5 and not section.cracked.any() and self._model.copies == 1
         if rigid and rigid.moving.any() and not plain:
-            wide = self._widened(rigid)
+            wide = _widened(self._explorer, rigid)
             if gains(wide, rigid, _WORTH / 2) or rigid.block_count > _INTRICATE:
                 self._refine(wide)
 
@@ -76,33 +76,28 @@ class Search:
         self._turn_and_shear([outline, best_of(explorer.scout(Freedom.ROTATE, share=0.6))])
 
     def _without_a_driven_body(self) -> None:
-        explorer = self._explorer
-        starts = [_rigid(explorer, Freedom.TRANSLATE, rounds=1)]
-        if model := tilting(self._model):
-            tilted = Explorer(model, explorer.nodes, explorer.random)
-            starts.append(best_of(explorer.scout(Freedom.ROTATE)))
-            starts.append(_rigid(tilted, Freedom.ROTATE, rounds=1))
-        elif self._model.bodies:
-            starts.append(_rigid(explorer, Freedom.ROTATE, rounds=1))
-        self._turn_and_shear(starts)
+        """Free bodies may also topple, or tilt on soil that gives way under them."""
+        explorer, model = self._explorer, tilting(self._model)
+        first = _rigid(explorer, Freedom.TRANSLATE, rounds=1)
+        second = tilted = None
+        if self._model.bodies:
+            second = _rigid(explorer, Freedom.ROTATE, rounds=0 if model else 1)
+        if model:
+            held = Explorer(model, explorer.nodes, explorer.random)
+            tilted = _rigid(held, Freedom.ROTATE, rounds=1)
+            if tilted and tilted.moving.any() and not gains(first, tilted, 0.4):
+                tilted = _widened(held, tilted)
+                tilted = tilted and held.subdivide(tilted, explorer.nodes // 4)
+        better = not first or gains(second, first, _WORTH) or not model
+        self._turn_and_shear([first, second if better else None], tilted)
 
-    def _widened(self, rigid: Motion) -> Motion | None:
-        """An intricate mechanism is the sign of a continuous one, which needs nodes more than lines."""
-        explorer = self._explorer
-        if rigid.block_count <= _INTRICATE:
-            return explorer.widen(rigid, explorer.nodes // 4)
-        alike = [
-            m for m in explorer.found if not gains(rigid, m, _RIVAL) and m.freedom == rigid.freedom
-        ]
-        simplest = min([rigid, *alike], key=lambda motion: max(motion.block_count, 2 * _INTRICATE))
-        return explorer.widen(simplest, round(1.5 * explorer.nodes))
-
-    def _turn_and_shear(self, starts: list[Motion | None]) -> None:
+    def _turn_and_shear(self, starts: list[Motion | None], other: Motion | None = None) -> None:
         """Try each start as a deforming zone, and the best outlines as curved slip surfaces."""
         explorer = self._explorer
         moving = [start for start in starts if start and start.moving.any()]
-        wide = [motion for start in moving if (motion := self._widened(start))]
-        zone = best_of([*wide, *(explorer.subdivide(m, explorer.nodes // 7) for m in wide)])
+        wide = [_widened(explorer, start) for start in moving]
+        finer = [explorer.subdivide(zone, explorer.nodes // 7) for zone in (*wide, other) if zone]
+        zone = best_of([*wide, *finer])
         curved = [explorer.round(outline) for outline in (*moving[:1], zone) if outline]
         self._refine(best_of([zone, *curved]))
 
@@ -167,3 +162,14 @@ def _rigid(explorer: Explorer, freedom: Freedom, rounds: int) -> Motion | None:
         if (turn and not gains(laid, best, 2 * _WORTH)) or rivals[0].block_count > 3 * _INTRICATE:
             break
     return best_of(rivals)
+
+
+def _widened(explorer: Explorer, rigid: Motion) -> Motion | None:
+    """An intricate mechanism is the sign of a continuous one, which needs nodes more than lines."""
+    if rigid.block_count <= _INTRICATE:
+        return explorer.widen(rigid, explorer.nodes // 4)
+    alike = [
+        m for m in explorer.found if m.freedom == rigid.freedom and not gains(rigid, m, _RIVAL)
+    ]
+    simplest = min([rigid, *alike], key=lambda motion: max(motion.block_count, 2 * _INTRICATE))
+    return explorer.widen(simplest, round(1.5 * explorer.nodes))
