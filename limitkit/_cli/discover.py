@@ -9,6 +9,8 @@ import typer
 from limitkit._cli import common
 from limitkit._errors import InputError
 
+_READABLE = 12  # blocks
+
 
 def discover(
     file: common.File,
@@ -57,3 +59,7 @@ def discover(
         if export:
             export_mechanism(result, export)
             print(f"Wrote {export}. Edit it, then run: limitkit solve {file} --method {export}")
+            if result.mechanism and len(result.mechanism.blocks) > _READABLE and blocks is None:
+                print(
+                    f"It has {len(result.mechanism.blocks)} blocks; --blocks N gives fewer."
+                )

@@ -50,7 +50,7 @@ def check(motion: Motion, most_blocks: int | None = None) -> Checked | None:
         groups = np.where(np.arange(len(groups)) == touching, 0, -1)
     apart = np.where(motion.speeds > 1e-3 * motion.round_off, mesh.block, -1)
     best = None
-    for blocks in (groups, apart)[: 1 if most_blocks else 2]:
+    for blocks in (groups, apart)[: 2 if motion.moving.any() and not most_blocks else 1]:
         checked = _checked(motion, blocks, tidy=blocks is groups)
         if checked and (not best or checked.analysis.power > best.analysis.power):
             best = checked
@@ -89,12 +89,13 @@ def _checked(motion: Motion, blocks: Indices, *, tidy: bool) -> Checked | None:
 def _polygons(
     mesh: Mesh, nodes: Vectors, blocks: Indices
 ) -> tuple[list[shapely.Polygon], list[int]]:
-    """The blocks in the model's coordinates, and one triangle of each."""
+    """The blocks in the model's coordinates from left to right, and one triangle of each."""
     own, length = blocks.repeat(3), mesh.section.model.length
     pieces = mesh.groups(own == own[mesh.twin])
     triangles = np.asarray(shapely.polygons(as_pairs(nodes[mesh.triangles] * length)))
     polygons, first = [], []
-    for piece in np.unique(pieces[blocks >= 0]):
+    x = np.bincount(pieces, nodes[mesh.triangles].real.mean(axis=1)) / np.bincount(pieces)
+    for piece in sorted(np.unique(pieces[blocks >= 0]), key=lambda piece: x[piece]):
         members = np.flatnonzero(pieces == piece)
         sides = mesh.sides[(pieces == piece).repeat(3) & (mesh.twin < 0)].tolist()
         if {(a, b) for a, b in sides} & {(b, a) for a, b in sides}:  # it would swallow a plate

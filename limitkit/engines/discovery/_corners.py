@@ -67,6 +67,8 @@ class Corners:
             for own in [own[own != np.roll(own, 1)]]
         ]
         loops = self._without_bends(loops) if brief else loops
+        # Each block reads from its upper left corner.
+        loops = [np.roll(loop, -(self._points[loop] * (1 + 1j)).real.argmin()) for loop in loops]
 
         self.parameters: dict[str, Parameter] = {}
         self._letters = (

@@ -52,7 +52,7 @@ class Explorer:
         self._enlargements = 0
 
     def scout(self, freedom: Freedom, share: float = 1.0) -> list[Motion]:
-        """A mechanism from each of the first, coarse clouds; from denser ones if those are locked."""
+        """A mechanism from each first, coarse cloud; from denser ones if those are locked."""
         found: list[Motion] = []
         for count in (round(share * self.nodes), 3 * self.nodes):
             for place in scouts(self.section):

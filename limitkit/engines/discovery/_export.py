@@ -121,7 +121,8 @@ def _lines(
     # The user's own words appear only as Python's quotation of them, within a comment.
     if problem.title:
         yield f"# Found for {problem.title!r}."
-    yield f"# Each parameter's start, and its limits. At the starts, the {quantity} is {result.value:.6g}."
+    yield f"# At the starts, its {quantity} is {result.value:.6g}."
+    yield "# Each parameter has (start, low, high)."
     yield "CORNERS = {"
     for key, (start, low, high) in corners.parameters.items():
         yield f'    "{key}": {_triple(start, low, high, decimals)},'
@@ -135,15 +136,15 @@ def _lines(
     if isinstance(problem, Problem) and is_plain_wall(problem) and _scales(corners):
         scale, times = [f"        s = problem.wall.height / {number(problem.wall.height)}"], "s * "
     yield from ("", "    def parameters(self, problem):", *scale)
-    yield f"        return {{name: ({times}low, {times}high) for name, (_, low, high) in CORNERS.items()}}"
+    limits = f"({times}low, {times}high)"
+    yield f"        return {{name: {limits} for name, (_, low, high) in CORNERS.items()}}"
     yield from ("", "    def starts(self, problem):", *scale)
     yield f"        return [{{name: {times}start for name, (start, _, _) in CORNERS.items()}}]"
     yield ""
     yield from _wrapped("    def blocks(", ["self", "problem", *corners.parameters], "):")
     for corner in corners.corners:
-        yield f"        {corner.name} = {corner.expression}" + f"  # {corner.place}" * bool(
-            corner.place
-        )
+        remark = f"  # {corner.place}" if corner.place else ""
+        yield f"        {corner.name} = {corner.expression}{remark}"
     yield "        return ["
     fastest = max(
         math.hypot(*block.velocity_at(p)) for block in solution.blocks for p in block.outline
@@ -162,7 +163,8 @@ def _triple(start: float, low: float, high: float, decimals: int) -> str:
     """The limits are rounded inward and coarsely, but never past the start."""
     start, coarse = round(start, decimals), 10.0 ** (math.floor(math.log10(high - low or 1)) - 2)
     low, high = math.ceil(low / coarse - 1e-6) * coarse, math.floor(high / coarse + 1e-6) * coarse
-    return f"({number(start)}, {number(round(min(low, start), decimals))}, {number(round(max(high, start), decimals))})"
+    numbers = (round(value, decimals) for value in (start, min(low, start), max(high, start)))
+    return f"({', '.join(map(number, numbers))})"
 
 
 def _block(block: MovingBlock, rings: list[list[str]], fastest: float) -> list[str]:

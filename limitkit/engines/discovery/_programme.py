@@ -4,22 +4,17 @@ The flow rule and the work are linear in the velocities for fixed nodes, and lin
 moves for fixed velocities, so one cone programme about the last solution improves both at once.
 """
 
-from typing import Any
-
-import clarabel
 import numpy as np
-from scipy import sparse
 
 from limitkit._types import Array, Indices, Mask, Vectors
+from limitkit.engines.discovery._cones import Cones, UnboundedError
 from limitkit.engines.discovery._geometry import cross, dot
 from limitkit.engines.discovery._mesh import Mesh, areas
 from limitkit.engines.discovery._motion import Freedom, Motion, basis
+from limitkit.engines.discovery._moves import Moves
 from limitkit.engines.discovery._section import AIR, FACTORS, Strengths
 
 _TOKEN = 1e-5  # a cost of all slip and opening, so that what gains nothing stays still
-_SHRINK = 0.7  # the share of its area that a triangle may lose in one move
-_SWING = 0.5  # the share of its length by which an interface's ends may move apart
-_SOLVED = (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
 
 
 class RunawayError(Exception):
@@ -29,30 +24,8 @@ class RunawayError(Exception):
         self.mesh, self.nodes, self.freedom = mesh, nodes, freedom
 
 
-class _Rows:
-    """Rows that are a constant plus terms (columns, coefficients), gathered for one cone."""
-
-    def __init__(self) -> None:
-        self.count = 0
-        self.entries: list[tuple[Indices, Indices, Array]] = []
-        self.constants: list[Array] = [np.zeros(0)]
-
-    def add(self, columns: Indices, values: Array, constant: Any = 0.0) -> slice:
-        count, width = values.shape
-        self.entries.append(
-            (
-                np.arange(self.count, self.count + count).repeat(width),
-                columns.ravel(),
-                values.ravel(),
-            )
-        )
-        self.constants.append(np.full(count, constant))
-        self.count += count
-        return slice(self.count - count, self.count)
-
-
 class Programme:
-    """The cone programme of one mesh. Where its blocks deform, each must be one triangle."""
+    """The cone programme of one mesh. Where its blocks deform, each is one triangle, in order."""
 
     def __init__(self, mesh: Mesh, freedom: Freedom) -> None:
         self.mesh, self.freedom = mesh, freedom
@@ -118,7 +91,8 @@ class Programme:
         self, nodes: Vectors, factor: float, last: Motion | None, limits: Array
     ) -> Motion | None:
         mesh, blocks = self.mesh, self._blocks
-        self._nodes, self._last, self._steps = nodes, last, mesh.paths * limits
+        self._nodes, self._last = nodes, last
+        self._moves = Moves(mesh, nodes, self._move_columns, mesh.paths * limits)
         corners = nodes[mesh.triangles[self._moving]]
         block, area = mesh.block[self._moving], areas(corners)
         self._centres = np.concatenate([np.zeros(blocks), mesh.section.structure.centres, [0]])
@@ -129,24 +103,23 @@ class Programme:
         self._scale[:blocks, 2:] /= np.sqrt(np.bincount(block, area))[:, None]
         if self._seek == "strength-factor":
             self._strengths = mesh.section.strengths(factor)
-        self._zero, self._positive, self._cones = _Rows(), _Rows(), _Rows()
-        # The dead and the live loads' work, the dissipation, and a rough total of shear × slip.
-        self._work, self._dissipation, self._token, self._speed = (
-            np.zeros((2, self._count)),
-            *np.zeros((3, self._count)),
-        )
-        self._friction: list[tuple[slice, Indices, Array, Array]] = []
+        self._rows = Cones()
+        self._work = np.zeros((2, self._count))  # of the dead loads, and of the live ones
+        self._dissipation, self._token = np.zeros((2, self._count))
+        # For a strength factor: the work of cohesion, and a rough total of shear × slip.
+        self._sticking, self._speed = np.zeros((2, self._count))
+        self._friction: list[tuple[slice, Indices, Array]] = []
+        self._cone_friction = np.zeros(0)
+        self._distortion = np.zeros((0, 2, 4), np.intp), np.zeros((0, 2, 4))
         self._weights(corners, area)
         self._surface_loads()
         self._structure()
         self._flow_on_interfaces()
         if self.freedom == Freedom.DEFORM:
             self._flow_in_triangles(corners, area)
-        if last:
-            self._limit_moves(limits)
         if self._seek != "reaction":
             row = self._speed if self._seek == "strength-factor" else self._work[1]
-            self._zero.add(np.arange(self._count)[None], row[None], -1.0)
+            self._rows.zero.add(np.arange(self._count)[None], row[None], -1.0)
         return self._solution(factor)
 
     def _velocity(self, rows: Indices, points: Vectors) -> tuple[Indices, Vectors]:
@@ -161,17 +134,6 @@ class Programme:
     def _total(self, columns: Indices, values: Array) -> Array:
         return np.bincount(columns.ravel(), values.ravel(), self._count).astype(float)
 
-    def _growth(self, triangles: Indices) -> tuple[Indices, Array, Vectors]:
-        """For each move of their corners: its column, their growth, their centroid's drift."""
-        corners, steps = self._nodes[triangles], self._steps[triangles]
-        opposite = corners[:, [2, 0, 1]] - corners[:, [1, 2, 0]]
-        growth = cross(opposite[..., None], steps) / 2
-        return (
-            self._move_columns[triangles].reshape(-1, 6),
-            growth.reshape(-1, 6),
-            steps.reshape(-1, 6) / 3,
-        )
-
     def _weights(self, corners: Vectors, area: Array) -> None:
         mesh, centroids = self.mesh, corners.mean(axis=1)
         block = mesh.block[self._moving]
@@ -179,7 +141,7 @@ class Programme:
         columns, values = self._velocity(block, centroids)
         self._add_work(columns, dot(force, values) * area[:, None])
         if self._last:
-            columns, growth, drift = self._growth(mesh.triangles[self._moving])
+            columns, growth, drift = self._moves.of_triangles(mesh.triangles[self._moving])
             gained = growth * self._last.velocity(block, centroids)[:, None]
             gained += area[:, None] * self._last.change(block, drift)
             self._add_work(columns, dot(force, gained))
@@ -196,7 +158,7 @@ class Programme:
             self._add_work(columns, dot(share[..., None], values))
             if self._last:
                 power = dot(loads[end], self._last.velocity(block, points[:, end]))
-                longer = sign * dot(chords / np.abs(chords), self._steps[ends[:, end], 0])
+                longer = sign * dot(chords / np.abs(chords), self._moves.steps[ends[:, end], 0])
                 self._add_work(self._move_columns[ends[:, end], 0], power * longer)
         for corner, force in section.point_loads:
             # It may ride on either side of a slip line that reaches the ground just there.
@@ -215,12 +177,12 @@ class Programme:
         self._add_work(columns, structure.loads.reshape(2, -1) * given)
         if len(structure.links):
             yields = self._yield_columns > 0
-            self._zero.add(
+            self._rows.zero.add(
                 np.hstack([np.tile(columns, (len(yields), 1)), self._yield_columns]),
                 np.hstack([structure.links * given, yields * [-1, 1]]),
             )
             own = self._yield_columns[yields]
-            self._positive.add(own[:, None], np.ones((len(own), 1)))
+            self._rows.positive.add(own[:, None], np.ones((len(own), 1)))
             self._dissipation[own] = structure.resistance[yields]
             self._token[own] = 1.0
 
@@ -238,29 +200,31 @@ class Programme:
         jump *= (chords.conj() / lengths)[:, None]
         if last:
             # Measured per unit of the present length, so that it grows as the interface does.
-            steps = (self._steps[self.ends[line]] * [[-1], [1]]).reshape(-1, 4)
+            move_columns, longer, middle = self._moves.of_sides(self.ends[line])
             was = last.velocity(left, points) - last.velocity(right, points)
-            moved = was[:, None] * steps.conj()
-            drift = last.change(left, self._steps[own]) - last.change(right, self._steps[own])
+            moved, steps = was[:, None] * longer.conj(), self._moves.steps[own]
+            drift = last.change(left, steps) - last.change(right, steps)
             at_end = (own == self.ends[line, 1])[:, None] == [False, False, True, True]
             moved += np.tile(drift, 2) * at_end * chords.conj()[:, None]
-            columns = np.hstack([columns, self._move_columns[self.ends[line]].reshape(-1, 4)])
+            columns = np.hstack([columns, move_columns])
             jump = np.hstack([jump, moved / lengths[:, None]])
         strength = self._strengths.take(mesh.strength[mesh.interfaces][line])
         size, one = self._slip_columns.ravel(), np.ones((len(line), 1))
         columns = np.hstack([columns, size[:, None]])
         for sign in (1, -1):
-            self._positive.add(columns, np.hstack([sign * jump.real, one]))
+            self._rows.positive.add(columns, np.hstack([sign * jump.real, one]))
         gap = np.hstack([jump.imag, -strength.friction[:, None]])
         sample = (each * points + self._nodes[other]) / (each + 1)
         self._flow(strength, columns, gap, sample, lengths / each)
         if last:
-            drift = self._steps[self.ends[line]].reshape(-1, 4) / 2
             rates = last.slips.ravel(), cross(chords, was) / lengths
-            self._follow_gradients(strength, columns[:, -5:-1], drift, lengths / each, *rates)
+            self._follow_gradients(strength, move_columns, middle, lengths / each, *rates)
 
     def _flow_in_triangles(self, corners: Vectors, area: Array) -> None:
-        """Shear at a rate λ dilates by λ·sin φ and dissipates λ·c·cos φ; more dilation is opening."""
+        """Shear at a rate λ dilates by λ·sin φ and dissipates λ·c·cos φ.
+
+        Any more dilation is opening, and cracked soil may also slip on vertical planes for nothing.
+        """
         mesh, last = self.mesh, self._last
         block, centroids = mesh.block[self._moving], corners.mean(axis=1)
         strength = self._strengths.take(mesh.region[self._moving])
@@ -283,12 +247,13 @@ class Programme:
         values[:, 0, 3] += 1 / cosine
         values[:, 1:, 3] = 0
         values[:, 2, 1:3] = slides * [-1, 1]
-        self._cones.add(columns.reshape(-1, 4), values.reshape(-1, 4))
-        self._positive.add(cracks[cracks > 0][:, None], slides[cracks > 0][:, None])
-        self._positive.add(shear[:, None], one[:, None])
-        self._cone_friction = shear, strength.friction * (1 - strength.friction * cosine)
+        self._rows.cones.add(columns.reshape(-1, 4), values.reshape(-1, 4))
+        self._rows.positive.add(cracks[cracks > 0][:, None], slides[cracks > 0][:, None])
+        self._rows.positive.add(shear[:, None], one[:, None])
+        self._distortion = columns[:, 1:], values[:, 1:]
+        self._cone_friction = strength.friction * (1 - strength.friction * cosine)
         if last:
-            columns, growth, drift = self._growth(mesh.triangles[self._moving])
+            columns, growth, drift = self._moves.of_triangles(mesh.triangles[self._moving])
             shearing, dilation = last.shearing[block], last.rates[block, 3]
             cohesion = strength.cohesion_at(centroids)
             density = cohesion * (
@@ -305,18 +270,17 @@ class Programme:
         cohesion, pore = strength.cohesion_at(at) * size, strength.pore_pressure_at(at) * size
         slip, closed = columns[:, -1], strength.closed
         pull = cohesion * strength.attraction - pore
-        self._zero.add(columns[closed], gap[closed])
-        rows = self._positive.add(columns[~closed], gap[~closed])
+        self._rows.zero.add(columns[closed], gap[closed])
+        rows = self._rows.positive.add(columns[~closed], gap[~closed])
         self._dissipation += self._total(columns, gap * pull[:, None])
         self._dissipation[slip] += cohesion - pore * strength.friction
         self._token += self._total(columns, gap * size[:, None])
         self._token[slip] += size
         if self._seek == "strength-factor":
-            self._speed[slip] = cohesion + strength.friction * size * self.mesh.section.overburden(
-                at
-            )
-            sticking = cohesion * (strength.attraction == 0)
-            self._friction.append((rows, slip, sticking, np.where(closed, -1, strength.friction)))
+            normal = size * self.mesh.section.overburden(at)
+            self._speed[slip] = cohesion + strength.friction * normal
+            self._sticking[slip] = cohesion * (strength.attraction == 0)
+            self._friction.append((rows, slip[~closed], strength.friction[~closed]))
 
     def _follow_gradients(
         self,
@@ -331,105 +295,39 @@ class Programme:
         gradient = strength.cohesion_gradient * slip - strength.pore_gradient * opening
         self._dissipation += self._total(columns, dot((gradient * size)[:, None], drift))
 
-    def _limit_moves(self, limits: Array) -> None:
-        """Nodes stay near, triangles keep some area, short interfaces turn little, cracks stand."""
-        mesh, own = self.mesh, self._move_columns[self.movable][:, None]
-        self._box = [self._positive.add(own, np.full(own.shape, sign), 1.0) for sign in (1.0, -1.0)]
-        columns, growth, _ = self._growth(mesh.triangles)
-        growth /= areas(self._nodes[mesh.triangles])[:, None]
-        at_risk = np.abs(growth).sum(axis=1) > _SHRINK
-        self._positive.add(columns[at_risk], growth[at_risk], _SHRINK)
-        columns = self._move_columns[self.ends].reshape(-1, 4)
-        apart = (self._steps[self.ends] * [[-1], [1]]).reshape(-1, 4)
-        swing = apart / np.diff(self._nodes[self.ends])
-        for part in (swing.real, swing.imag):
-            at_risk = np.abs(part).sum(axis=1) > _SWING
-            for sign in (1, -1):
-                self._positive.add(columns[at_risk], sign * part[at_risk], _SWING)
-        crack = mesh.section.is_crack(mesh.strength[mesh.interfaces]) & apart.real.any(axis=1)
-        self._zero.add(
-            columns[crack], apart.real[crack] / np.abs(apart[crack]).max(axis=1, keepdims=True)
-        )
-
     def _solution(self, factor: float) -> Motion | None:
         count = self._count if self._last else self._without_moves
-        groups = self._zero, self._positive, self._cones
-        starts = np.cumsum([0, *(group.count for group in groups)])
-        rows, columns, values = (
-            np.concatenate(parts)
-            for parts in zip(
-                *(
-                    (r + start, c, v)
-                    for g, start in zip(groups, starts, strict=False)
-                    for r, c, v in g.entries
-                ),
-                strict=True,
-            )
-        )
-        constants = np.concatenate([part for group in groups for part in group.constants])
-        constants += np.bincount(rows[columns == 0], values[columns == 0], len(constants))
-        kept = (columns > 0) & (np.abs(values) > 1e-14)
-        matrix = sparse.csc_matrix(
-            (-values[kept], (rows[kept], columns[kept] - 1)), (len(constants), count - 1)
-        )
+        within = self._moves.limit(self._rows) if self._last else slice(0)
         cost = self._dissipation - self._work[0]
-        cones = [
-            clarabel.ZeroConeT(self._zero.count),
-            clarabel.NonnegativeConeT(self._positive.count),
-        ]
-        cones += [clarabel.SecondOrderConeT(3)] * (self._cones.count // 3)
-        settings = clarabel.DefaultSettings()
-        settings.verbose, settings.max_iter, settings.direct_solve_method = False, 60, "qdldl"
-        settings.iterative_refinement_enable = not self._last
-        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = (
-            1e-6 if self._last else 1e-9
-        )
-        answer = clarabel.DefaultSolver(
-            sparse.csc_matrix((count - 1, count - 1)),
-            (cost + _TOKEN * self._token)[1:count],
-            matrix,
-            constants,
-            cones,
-            settings,
-        ).solve()
-        if answer.status == clarabel.SolverStatus.DualInfeasible:
-            raise RunawayError(self.mesh, self._nodes, self.freedom)
-        if answer.status not in _SOLVED:
+        try:
+            answer = self._rows.minimise(
+                (cost + _TOKEN * self._token)[:count], exact=not self._last
+            )
+        except UnboundedError:
+            raise RunawayError(self.mesh, self._nodes, self.freedom) from None
+        if answer is None:
             return None
-        x = np.concatenate([[1.0], answer.x, np.zeros(self._count - count)])
-        duals = np.array(answer.z[starts[1] :])
-        total = float(cost @ x)
-        gain = sum(duals[rows].sum() for rows in self._box) if self._last else 0.0
+        x = np.append(answer.unknowns, np.zeros(self._count - count))
+        total, gain = float(cost @ x), float(answer.of_positive[within].sum())
         if self._seek == "strength-factor":
-            # All that the factor divides: cohesion, and friction on the multipliers' normal forces.
-            resisted = 1e-9
-            for own, slip, cohesion, friction in self._friction:
-                resisted += float(
-                    x[slip] @ cohesion
-                    + x[slip[friction >= 0]] @ (friction[friction >= 0] * duals[own])
-                )
-            if self._cones.count:
-                shear, friction = self._cone_friction
-                resisted += float(x[shear] @ (friction * duals[self._positive.count :: 3]))
+            # Newton's step in 1/F: the factor divides the work of cohesion, and that of friction
+            # on the normal forces, which are the multipliers.
+            resisted = 1e-9 + float(self._sticking @ x)
+            for rows, slips, friction in self._friction:
+                resisted += float(x[slips] @ (friction * answer.of_positive[rows]))
+            resisted += float(x[self._shear_columns] @ (self._cone_friction * answer.of_cones[::3]))
             total = float(np.clip(factor / np.clip(1 - total / resisted, 0.5, 2), *FACTORS))
             gain *= total / resisted
-        moves = (self._steps * x[self._move_columns]).sum(axis=1)
+        columns, values = self._distortion
         return Motion(
             self.mesh,
             self.freedom,
-            self._nodes + moves,
+            self._nodes + (self._moves.steps * x[self._move_columns]).sum(axis=1),
             x[self._rate_columns] * self._scale,
             self._centres,
             x[self._slip_columns],
             x[self._shear_columns] * self._scale[: len(self._shear_columns), 3],
-            self._distortion(x),
+            (x[columns] * values).sum(axis=2) @ np.array([1, 1j]),
             total,
-            float(gain),
+            gain,
         )
-
-    def _distortion(self, x: Array) -> Vectors:
-        if self.freedom != Freedom.DEFORM:
-            return np.zeros(0, complex)
-        _, columns, values = self._cones.entries[0]
-        cones = (x[columns] * values).reshape(-1, 3, 4).sum(axis=2)
-        return np.asarray(cones[:, 1] + 1j * cones[:, 2])

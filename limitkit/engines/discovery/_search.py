@@ -165,7 +165,7 @@ def _rigid(explorer: Explorer, freedom: Freedom, rounds: int) -> Motion | None:
 
 
 def _widened(explorer: Explorer, rigid: Motion) -> Motion | None:
-    """An intricate mechanism is the sign of a continuous one, which needs nodes more than lines."""
+    """An intricate mechanism is the sign of a continuous one, which needs many more nodes."""
     if rigid.block_count <= _INTRICATE:
         return explorer.widen(rigid, explorer.nodes // 4)
     alike = [
