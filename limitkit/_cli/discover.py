@@ -60,6 +60,4 @@ def discover(
             export_mechanism(result, export)
             print(f"Wrote {export}. Edit it, then run: limitkit solve {file} --method {export}")
             if result.mechanism and len(result.mechanism.blocks) > _READABLE and blocks is None:
-                print(
-                    f"It has {len(result.mechanism.blocks)} blocks; --blocks N gives fewer."
-                )
+                print(f"It has {len(result.mechanism.blocks)} blocks; --blocks N gives fewer.")

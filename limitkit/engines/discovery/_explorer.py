@@ -73,7 +73,7 @@ class Explorer:
         cloud = scatter(self.section, count, *around, np.unique(lines), self.random)
         laid = self._lay(cloud, freedom, motions[0])
         # Once more, without the lines that the move has made needless.
-        again = laid and self.join(laid.lines, laid, steps=5, reach=0.06)
+        again = laid and self.join(laid.lines, laid, steps=6, reach=0.03)
         return laid if not again or gains(laid, again, 1e-4) else again
 
     def join(self, lines: Vectors, like: Motion, steps: int, reach: float) -> Motion | None:
@@ -98,7 +98,7 @@ class Explorer:
         """As `rounded`."""
         if not self._goes_on(motion):
             return None
-        return self._moved(lambda: rounded(self.section, motion, chords), 10)
+        return self._moved(lambda: rounded(self.section, motion, chords), 12, 0.1)
 
     def _lay(self, cloud: Vectors, freedom: Freedom, best: Motion | None) -> Motion | None:
         section = self.section
@@ -117,14 +117,14 @@ class Explorer:
         if layout is None:
             return None
         motion = self._moved(
-            lambda: motion_between(section, layout.segments, freedom, layout.cost), 5
+            lambda: motion_between(section, layout.segments, freedom, layout.cost), 6
         )
         if motion is None and layout.cost < FACTORS[1]:
             self.failure = SolverError("the discovered slip lines could not be made into blocks")
         return motion
 
     def _moved(
-        self, start: Callable[[], Motion | None], steps: int = 7, reach: float = 0.14
+        self, start: Callable[[], Motion | None], steps: int = 7, reach: float = 0.06
     ) -> Motion | None:
         try:
             motion = start()

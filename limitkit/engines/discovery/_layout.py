@@ -73,7 +73,7 @@ class _Programme:
             self._highs.setOptionValue("simplex_strategy", 4)  # the primal one keeps its basis
             amounts = values[self._fixed :]
             line, way = self._line, self._way
-            if amounts.max() > 0.99 * _FASTEST:
+            if max(solution.row_value[-1], np.abs(values).max()) > 0.99 * _FASTEST:
                 fast = np.unique(line[amounts > 1e-6 * _FASTEST])
                 return Layout(lines.nodes[lines.ends[fast]], -np.inf)
             fits = values[self._misfits].max() < 1e-7
@@ -138,10 +138,12 @@ class _Programme:
         self._costs += 1e-5 * lines.length[:, None]
         self._offered = opens[:, None] | (opening == 0)
         self._offered[self._free] = False
-        # A strength factor leaves the speed open. It is fixed by a rough total of shear × slip.
-        self._shear = self._slip + self._friction * (
-            np.maximum(self._opening, 0) + section.overburden(lines.middle) * lines.length
-        )
+        # The last row bounds the speed, so that ground which falls shows one mechanism. A strength
+        # factor leaves the speed open, and there the row fixes a rough total of shear × slip.
+        self._speeds = np.outer(lines.length, np.ones(len(ways)))
+        if self._seek == "strength-factor":
+            normal = np.maximum(self._opening, 0) + section.overburden(lines.middle) * lines.length
+            self._speeds = np.outer(self._slip + self._friction * normal, np.abs(ways[:, 0]))
         self._highs.clearModel()
         self._add_structure()
         self._fixed = self._highs.getNumCol()
@@ -155,7 +157,8 @@ class _Programme:
         target = np.zeros(nodal + links + 2)
         target[nodal] = self._seek in ("load-factor", "acceleration")
         target[-1] = self._seek == "strength-factor"
-        self._highs.addRows(len(target), target, target, 0, [], [], [])
+        most = np.append(target[:-1], target[-1] or _FASTEST)
+        self._highs.addRows(len(target), target, most, 0, [], [], [])
 
         ways = _WAYS[[0, 3, 4] if self._rotation else [0, 2]]
         free = self._pick(np.repeat(self._free, len(ways)), np.tile(ways, (len(self._free), 1)))
@@ -203,11 +206,9 @@ class _Programme:
             line, _WAYS[self._ways[way]] + self._dilation[line, way, None] * [0, 1, 1]
         )
         matrix = self._jumps @ pick
-        if self._seek == "strength-factor":
-            matrix.resize((self._highs.getNumRow() - 1, len(line)))
-            shear = sparse.csc_array((self._shear[line] * (way < 2))[None])
-            matrix = sparse.vstack([matrix, shear], format="csc")
-        self._add_columns(self._costs[line, way] - self._dead @ pick, 0, _FASTEST, matrix)
+        matrix.resize((self._highs.getNumRow() - 1, len(line)))
+        matrix = sparse.vstack([matrix, sparse.csc_array(self._speeds[line, way][None])], "csc")
+        self._add_columns(self._costs[line, way] - self._dead @ pick, 0, 1e3 * _FASTEST, matrix)
 
     def _add_columns(
         self, cost: Array | float, low: Array | float, high: Array | float, matrix: sparse.csc_array
@@ -221,7 +222,7 @@ class _Programme:
     def _wanted(self, forces: Array, speed_dual: float) -> tuple[Indices, Indices]:
         """The lines whose forces most exceed their strength, for their length."""
         gain = forces @ _WAYS[self._ways].T + self._dilation * forces[:, 1:].sum(axis=1)[:, None]
-        gain[:, :2] += speed_dual * self._shear[:, None]
+        gain += speed_dual * self._speeds
         scale = np.abs(forces).sum(axis=1) + self._slip + 1e-2 * self._lines.length
         excess = np.where(self._offered, (gain - self._costs) / scale[:, None], 0).ravel()
         over = np.flatnonzero(excess > 2e-3)

@@ -40,7 +40,7 @@ def motion_between(
     return min(found, key=lambda motion: motion.cost, default=None)
 
 
-def move_nodes(start: Motion, steps: int, reach: float = 0.12) -> Motion:
+def move_nodes(start: Motion, steps: int, reach: float) -> Motion:
     """After up to ``steps`` moves, the first by ``reach`` of the interfaces' lengths; or ``start``.
 
     Only the last position is solved exactly: a step that is worse by its second-order error is
@@ -69,7 +69,7 @@ def move_nodes(start: Motion, steps: int, reach: float = 0.12) -> Motion:
             break
         # A node's limit shrinks when it turns back, and grows while it keeps going.
         share = dot(mesh.paths, move[:, None]) / limits
-        limits *= np.select([share * before < -0.01, share * before > 0.8], [0.45, 1.4], 0.9)
+        limits *= np.select([share * before < -0.01, share * before > 0.8], [0.45, 1.5], 0.9)
         limits *= 0.5 if remaining <= _SETTLING else 1.0
         before = share
     moved = programme.solve(motion.nodes, motion.cost) if motion is not start else None

@@ -17,6 +17,7 @@ _WORTH = 2e-3  # the gain that justifies another round, or blocks that deform
 _RIVAL = 0.03  # a scout's mechanism this close to the best may yet overtake it
 _MOST_ROUNDS = 8
 _MOST_TRIANGLES = 3  # that deform, for each node of a cloud
+_DILATING = 3.0  # times the driven body's speed
 _INTRICATE = 20  # blocks
 
 
@@ -60,10 +61,11 @@ class Search:
 
     def _behind_a_sliding_body(self) -> None:
         """Translating blocks mostly do, so deforming ones are only pursued if they gain at once."""
-        rigid = _rigid(self._explorer, Freedom.TRANSLATE, rounds=4)
+        rigid = _rigid(self._explorer, Freedom.TRANSLATE, rounds=6)
         section = self._explorer.section
         plain = len(section.edges) <= 5 and not section.cracked.any() and self._model.copies == 1
-        if rigid and rigid.moving.any() and not plain:
+        # The more a fan dilates, and so speeds up, the worse a few blocks stand for it.
+        if rigid and rigid.moving.any() and not (plain and rigid.speeds.max() < _DILATING):
             wide = _widened(self._explorer, rigid)
             if gains(wide, rigid, _WORTH / 2) or rigid.block_count > _INTRICATE:
                 self._refine(wide)
@@ -72,8 +74,11 @@ class Search:
         """The soil that follows a body which only slides is the best outline to start from."""
         explorer = self._explorer
         self._outline = Explorer(sliding(self._model), explorer.nodes, explorer.random)
-        outline = best_of(self._outline.scout(Freedom.TRANSLATE))
+        outline = _rigid(self._outline, Freedom.TRANSLATE, rounds=0)
         self._turn_and_shear([outline, best_of(explorer.scout(Freedom.ROTATE, share=0.6))])
+        if best := best_of(explorer.found):  # a fine mesh may show a mode that was missed
+            wide = explorer.widen(best, explorer.nodes)
+            self._refine(wide if gains(wide, best, _WORTH / 2) else None)
 
     def _without_a_driven_body(self) -> None:
         """Free bodies may also topple, or tilt on soil that gives way under them."""

@@ -54,7 +54,7 @@ def _joined(explorer: Explorer, motion: Motion, most: int) -> Motion | None:
     """Join the neighbours that move most alike, and move the nodes, until few enough are left."""
     while (excess := motion.block_count - most) > 0:
         trials = (
-            explorer.join(lines, motion, steps=8, reach=0.2)
+            explorer.join(lines, motion, steps=8, reach=0.12)
             for lines in islice(_with_fewer_blocks(motion, max(1, excess // 3)), 4 * _TRIALS)
         )
         count = motion.block_count
