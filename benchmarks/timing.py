@@ -1,8 +1,51 @@
 """What the benchmarks share."""
 
+import atexit
+import functools
+import json
+import os
+import shutil
 import subprocess
 import sys
+import tempfile
 import time
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+RELEASE = "419efca"  # the commit of release 0.1.0
+
+
+def sites():
+    """The forty realistic walls, as the data of problem files."""
+    lines = (ROOT / "tests/cases/sites.jsonl").read_text("utf-8").splitlines()
+    return [json.loads(line) for line in lines]
+
+
+@functools.cache
+def _release():
+    """A folder with release 0.1.0 installed in it, from this repository's history."""
+    folder = Path(tempfile.mkdtemp())
+    atexit.register(shutil.rmtree, folder)
+    archive = folder / "source.tar"
+    subprocess.run(
+        ["git", "archive", "--prefix=source/", "-o", archive, RELEASE], cwd=ROOT, check=True
+    )
+    install = ["install", "--quiet", "--no-deps", "--target", folder / "site", archive]
+    subprocess.run([sys.executable, "-m", "pip", *install], check=True, capture_output=True)
+    return folder / "site"
+
+
+def in_release(code):
+    """What ``code`` prints under release 0.1.0, with the same libraries as this checkout has."""
+    check = (
+        "import limitkit; assert limitkit.__version__ == '0.1.0' and 'site' in limitkit.__file__"
+    )
+    environment = os.environ | {"PYTHONPATH": str(_release())}
+    command = [sys.executable, "-c", f"{check}\n{code}"]
+    run = subprocess.run(command, cwd=_release(), env=environment, capture_output=True, text=True)
+    if run.returncode:
+        raise RuntimeError(run.stderr)
+    return run.stdout
 
 
 def best_time(work, repeats=3):
