@@ -39,6 +39,9 @@ class Discover(Method[PlaneProblem]):
         blocks: Annotated[
             int | None, Field(ge=1, le=500, description="most blocks in the mechanism")
         ] = None
+        deforming: Annotated[
+            bool, Field(description="whether blocks may shear; false is quicker, and rigid")
+        ] = True
 
     def solve(self, problem: PlaneProblem) -> Result:
         """Search for the critical mechanism, and re-check it."""
@@ -48,7 +51,7 @@ class Discover(Method[PlaneProblem]):
         problem, changes = well_posed(problem)
         model, options = problem.model(), self.options
         search = Search(model, options.nodes, options.seed)
-        found = search.run(options.blocks)
+        found = search.run(options.blocks, deforming=options.deforming)
         report = SearchReport(
             evaluations=search.evaluations,
             converged=search.converged,

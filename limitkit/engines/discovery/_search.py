@@ -5,6 +5,7 @@ import numpy as np
 from limitkit._errors import NoFiniteAnswerError, NotApplicableError, SolverError
 from limitkit.engines.discovery._checking import Checked, check, cost_of
 from limitkit.engines.discovery._explorer import Explorer, best_of, gains
+from limitkit.engines.discovery._mesh import areas
 from limitkit.engines.discovery._motion import Freedom, Motion
 from limitkit.engines.discovery._scouts import sliding, tilting
 from limitkit.engines.discovery._section import FACTORS
@@ -17,7 +18,7 @@ _WORTH = 2e-3  # the gain that justifies another round, or blocks that deform
 _RIVAL = 0.03  # a scout's mechanism this close to the best may yet overtake it
 _MOST_ROUNDS = 8
 _MOST_TRIANGLES = 3  # that deform, for each node of a cloud
-_DILATING = 3.0  # times the driven body's speed
+_DILATING = 2.5  # a mean speed, over the driven body's
 _INTRICATE = 20  # blocks
 
 
@@ -39,10 +40,14 @@ class Search:
         """The number of mechanisms that were laid out and improved."""
         return len(self._explorer.found)
 
-    def run(self, most_blocks: int | None = None) -> Checked:
+    def run(self, most_blocks: int | None = None, *, deforming: bool = True) -> Checked:
         """The best mechanism that passes the re-check; of at most so many blocks, if given."""
         model, section = self._model, self._explorer.section
-        if np.nan_to_num(section.structure.motion[:, 2]).any():
+        turns = np.nan_to_num(section.structure.motion[:, 2]).any()
+        if not deforming:
+            tilts = turns or (model.seek != "reaction" and model.bodies)
+            _rigid(self._explorer, Freedom.ROTATE if tilts else Freedom.TRANSLATE, rounds=2)
+        elif turns:
             self._behind_a_turning_body()
         elif model.seek == "reaction":
             self._behind_a_sliding_body()
@@ -61,13 +66,18 @@ class Search:
 
     def _behind_a_sliding_body(self) -> None:
         """Translating blocks mostly do, so deforming ones are only pursued if they gain at once."""
-        rigid = _rigid(self._explorer, Freedom.TRANSLATE, rounds=6)
-        section = self._explorer.section
-        plain = len(section.edges) <= 5 and not section.cracked.any() and self._model.copies == 1
+        explorer = self._explorer
+        rigid = _rigid(explorer, Freedom.TRANSLATE, rounds=6)
+        if not rigid or not rigid.moving.any():
+            return
         # The more a fan dilates, and so speeds up, the worse a few blocks stand for it.
-        if rigid and rigid.moving.any() and not (plain and rigid.speeds.max() < _DILATING):
-            wide = _widened(self._explorer, rigid)
-            if gains(wide, rigid, _WORTH / 2) or rigid.block_count > _INTRICATE:
+        area = areas(rigid.nodes[rigid.mesh.triangles]) * rigid.moving
+        dilates = np.average(rigid.speeds, weights=area) > _DILATING
+        section = explorer.section
+        plain = len(section.edges) <= 5 and not section.cracked.any() and self._model.copies == 1
+        if dilates or not plain:
+            wide = _widened(explorer, rigid, dense=bool(dilates))
+            if gains(wide, rigid, _WORTH / 2) or dilates or rigid.block_count > _INTRICATE:
                 self._refine(wide)
 
     def _behind_a_turning_body(self) -> None:
@@ -169,10 +179,10 @@ def _rigid(explorer: Explorer, freedom: Freedom, rounds: int) -> Motion | None:
     return best_of(rivals)
 
 
-def _widened(explorer: Explorer, rigid: Motion) -> Motion | None:
+def _widened(explorer: Explorer, rigid: Motion, *, dense: bool = False) -> Motion | None:
     """An intricate mechanism is the sign of a continuous one, which needs many more nodes."""
     if rigid.block_count <= _INTRICATE:
-        return explorer.widen(rigid, explorer.nodes // 4)
+        return explorer.widen(rigid, explorer.nodes // (2 if dense else 4))
     alike = [
         m for m in explorer.found if m.freedom == rigid.freedom and not gains(rigid, m, _RIVAL)
     ]
