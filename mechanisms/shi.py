@@ -1,5 +1,6 @@
 """The curved slip surface of Shi, Gong & Zhang."""
 
+import contextlib
 import copy
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
@@ -10,7 +11,6 @@ from pydantic import Field
 import limitkit as lk
 
 _FLATTEST = 1.0  # degrees from the cuts; a side along them would make a slice endless
-_TRY_THE_SPIRAL = "free angles understate a rough wall's resistance; surface=spiral is closer"
 
 
 class Shi(lk.SliceMechanism):
@@ -23,7 +23,7 @@ class Shi(lk.SliceMechanism):
     Equal angles give Coulomb's thrust. Free angles give no bound: the search passes the true
     value, by more as slices are added. Behind a rough passive wall they pass it by far, and
     ``surface="spiral"``, which may dip below the heel, is much closer. It takes their place where
-    they degenerate.
+    they degenerate, or where it is the more critical.
 
     Under shaking the slices by default pass down the shear that level ground would, which is zero
     without it. With ``shear="none"``, as in the paper, each slice puts all its own inertia on its
@@ -46,11 +46,17 @@ class Shi(lk.SliceMechanism):
         ] = "free-field"
 
     def closure(self, problem: lk.Problem, element: lk.Element) -> list[Any]:
-        """Sliding, moment equilibrium, and no shear between slices but that from shaking."""
+        """Sliding, moment equilibrium, and no shear between slices but that from shaking.
+
+        Ground that falls from an active wall, or rises from a passive one, turns a slice as more
+        wall friction would, and soon more than the soil has. An even pressure cannot balance that
+        part of the moment, so it is left out. Other slopes keep it, which gives Rankine's state.
+        """
         literal = self.options.shear == "none"
         traction = element.surface_shear if literal else element.free_field_shear
         shear = element.shear_below - traction * element.width_below
-        return [element.slip_reserve, element.moment, shear]
+        moment = element.moment - element.slope_moment * (problem.sense * element.slope < 0)
+        return [element.slip_reserve, moment, shear]
 
     def parameters(self, problem: lk.Problem) -> Mapping[str, Any]:
         """One angle, the spiral's two, or one for each slice from the top."""
@@ -110,22 +116,28 @@ class Shi(lk.SliceMechanism):
         return [dict(zip(names, surface.tolist(), strict=True)) for surface in surfaces]
 
     def solve(self, problem: lk.Problem) -> lk.Result:
-        """The search, with the spiral in place of passive angles that degenerate."""
+        """The search, with the spiral in place of passive angles that degenerate or should dip."""
         if self.options.surface != "curved" or problem.sense > 0 or type(self) is not Shi:
             return super().solve(problem)
-        try:
+        free = None
+        with contextlib.suppress(lk.MechanismError):
             free = super().solve(problem)
+        sound = free and free.search and max(free.search.parameters.values()) < _steepest(problem)
+        if free and sound and not any("at the heel" in warning for warning in free.warnings):
+            return free
+        dipping = copy.copy(self)
+        dipping.options = self.options.model_copy(update={"surface": "spiral"})
+        try:
+            spiral = dipping.solve(problem)
         except lk.MechanismError:
-            pass
-        else:
-            assert free.search
-            if max(free.search.parameters.values()) < _steepest(problem) - 1e-3:
-                if not any("at the heel" in warning for warning in free.warnings):
-                    return free
-                return _warned(free, _TRY_THE_SPIRAL)
-        spiral = copy.copy(self)
-        spiral.options = self.options.model_copy(update={"surface": "spiral"})
-        return _warned(spiral.solve(problem), "free angles degenerate here, so this is the spiral")
+            if free:
+                return free
+            raise
+        if free and sound and free.value < spiral.value:
+            ratio = spiral.value / free.value - 1
+            advice = f"surface=spiral gives {ratio:.0%} more, and is usually closer to the truth"
+            return _warned(free, f"free angles understate a rough wall's resistance; {advice}")
+        return _warned(spiral, "free angles cannot follow the surface here, so this is the spiral")
 
 
 def _steepest(problem: lk.Problem) -> float:

@@ -133,6 +133,16 @@ class Element:
         return (self.load_above + self.load_below) / (self.width_above + self.width_below)
 
     @cached_property
+    def slope(self) -> Array:
+        """The inclination of the slice itself, which follows the ground."""
+        return np.angle(self._outward, deg=True)
+
+    @cached_property
+    def slope_moment(self) -> Linear:
+        """The part of `moment` that arises because the slip side lies higher than the wall's."""
+        return (self.slip_horizontal + self.wall_horizontal) * self._outward.imag
+
+    @cached_property
     def moment(self) -> Linear:
         """The moment of all forces, anticlockwise: zero in a slice that does not turn.
 
@@ -148,7 +158,7 @@ class Element:
         couple = self._body_force.imag * (on_slip * self.run**2 - on_wall * self._lean**2) / 12
         return (
             (self.slip_vertical - self.wall_vertical) * outward.real
-            + (self.slip_horizontal + self.wall_horizontal) * outward.imag
+            + self.slope_moment
             - (self.load_above + self.load_below) * upward.real
             + (self._push_above + self._push_below) * upward.imag
             + (cross(first_moment, self._body_force) + couple)

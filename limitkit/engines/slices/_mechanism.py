@@ -42,6 +42,10 @@ _FEATURES = (
     "piezometric-line",
     "reversed-shaking",
 )
+_ABOUT_THE_TOP = (
+    "the slices put all the fill at its limit, whereas it arches onto a wall's still top: the true "
+    "thrust acts higher, and its moment about the top may be much less"
+)
 _POLE = "the stresses on the slices grow without limit near the critical surface"
 
 
@@ -231,6 +235,8 @@ class SliceMechanism(Method):
         if model.crack_depth:
             details["crack_depth"] = model.crack_depth
         warnings = [*search.warnings, *_stress_warnings(trials, state)]
+        if model.sense > 0 and model.bodies[0].centre[1] == 0:
+            warnings.insert(0, _ABOUT_THE_TOP)
         planar: tuple[tuple[float, float], ...] = ()
         if beside and _is_curved(state):
             planar = slip_surface(fill, beside)

@@ -5,7 +5,6 @@ thin seam is missed. The best that differ are improved together. A free search g
 as polylines, which follow the same bases.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple

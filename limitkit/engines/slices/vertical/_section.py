@@ -136,7 +136,7 @@ class Section:
             for strip, level, gradient in self._crossings(shape, tops=True):
                 stacks[strip].append((level, gradient, region.stratum))
         for stack, width in zip(stacks, widths, strict=True):
-            stack.sort(key=lambda layer: layer[0] + layer[1] * width / 2)  # noqa: B023
+            stack.sort(key=lambda layer: layer[0] + layer[1] * width / 2)
         return stacks
 
     def _lower_edge(self, shape: shapely.Geometry) -> Array:
