@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 import shapely
-from helpers import ROOT, sand_wall
+from helpers import ROOT, force_polygon_coefficient, sand_wall
 
 import limitkit as lk
 
@@ -256,6 +256,13 @@ def test_a_section_floats_by_archimedes_and_lifts_by_a_linear_head():
     assert drained.force == pytest.approx((-180, -24 * area - on_the_heel + uplift))
 
 
+def test_a_piezometric_line_behind_a_section_falls_to_the_water_in_front():
+    water = {"points": [[0, -6], [8, -2]], "front_depth": 9, "unit_weight": 10}
+    model = sand_wall(**WHOLE, water=water).model(30, 30)
+    for x, y, head in ((2, -8, -5), (6, -12, -3), (1, -12, -6.5), (-5, -12, -9)):
+        assert contents(model, x, y)[2].at(x, y) == pytest.approx(10 * (head - y))
+
+
 def test_the_foundation_replaces_one_layer_and_lies_in_front():
     layers = [SAND | {"thickness": 14}, CLAY]
     given = {"friction_angle": 36, "embedment": 2, "base_friction_angle": 25}
@@ -379,7 +386,7 @@ SHEET = {"wall__embedment": 4}
         (SHEET | {"section": L_WALL}, "section: an embedded wall has none"),
         (SHEET | {"state": "passive"}, "state = 'passive'"),
         (SHEET | {"water": {"depth": -1}}, "water.front_depth = 10: water stands above"),
-        (SHEET | {"water__points": [[0, -1]]}, "water.points: for a whole wall"),
+        (SHEET | {"water__points": [[0, -1]]}, "water.points: for an embedded wall"),
         ({"support": {"depth": 1}}, "support: needs a wall that is free to fail"),
         ({"wall__moment_capacity": 90}, "wall.moment_capacity = 90: needs an embedded wall"),
         ({"seek": "strength-factor"}, r"needs the whole wall; give \[section\]"),
@@ -435,3 +442,30 @@ def test_points_give_the_height():
 
 def test_rock_under_soil_is_no_slip_of_units():
     assert not lk.solve(ROOT / "tests/cases/sand-on-rock.toml", "rankine").warnings
+
+
+@pytest.mark.parametrize(
+    ("changes", "true"),
+    [
+        ({"water__depth": -2}, 10.19 * 50 / 3),
+        ({"water__points": [[0, -4]]}, (160 + 80 * 6 + 10.19 * 18) / 3),
+        ({"layer": CLAY | {"cohesion_gradient": 2}, "state": "passive"}, 1000 + 2 * (250 + 100)),
+        ({"layer__dilation_angle": 0}, 1000 * (math.sqrt(1.25) - 0.5) ** 2),
+        ({"layer": [SAND | {"thickness": 2, "dip": 20}, SAND]}, 1000 / 3),
+        ({"load": STRIP | {"distance": 1, "depth": 2, "pressure": 0}}, 1000 / 3),  # in the wedge
+        ({"layer": CLAY, "water__in_cracks": True}, 20 * 7.5**2 / 2),
+    ],
+)
+def test_the_bracket_finds_rankines_thrust_under_each_key(changes, true):
+    found = lk.bracket(sand_wall(**changes), gap=0.01)
+    assert (found.low, found.high) == pytest.approx((true, true), rel=0.01)
+    assert found.low <= true <= found.high
+
+
+def test_negative_friction_is_bracketed_beside_coulomb():
+    """A plane wedge is a mechanism for it too, and is within a few per cent of the truth."""
+    problem = sand_wall(30, -15)
+    coulomb = 1000 * force_polygon_coefficient(problem) * math.cos(math.radians(15))
+    found = lk.bracket(problem, gap=0.02)
+    assert lk.solve(problem, "wedge").value == pytest.approx(coulomb)
+    assert coulomb <= found.high < 1.05 * coulomb

@@ -77,8 +77,8 @@ def _deep_sliding(problem: BaseProblem) -> list[str]:
     if math.isinf(depth := sliding_depth(problem)):
         return []
     return [
-        f"this shaking slides the ground on level planes below a depth of {depth:.3g}; failure "
-        "under the wall is out of scope, so the ground is taken as firm from there down"
+        f"this shaking slides the ground on level planes below a depth of {depth:.3g}; that "
+        "failure passes under the wall, so the ground is taken as firm from there down"
     ]
 
 

@@ -130,9 +130,9 @@ class Water(SparseTable):
         if self.points:
             if "depth" in self.model_fields_set:
                 raise impossible("depth", self.depth, "give either depth or points, not both")
-            if self.front_depth is not None:
+            if self.front_depth is not None and self.covers_the_front:
                 raise impossible(
-                    "front_depth", self.front_depth, "goes with depth; points cover both sides"
+                    "front_depth", self.front_depth, "the points already reach in front of the wall"
                 )
             require_rising_x("points", self.points, "the piezometric line")
             object.__setattr__(self, "depth", 0.0 - Profile(self.points).level(0.0))
@@ -142,6 +142,11 @@ class Water(SparseTable):
 
     def _implied(self) -> list[str]:
         return super()._implied() + ["depth"] * bool(self.points)
+
+    @property
+    def covers_the_front(self) -> bool:
+        """Whether the piezometric line is given in front of the wall too."""
+        return bool(self.points) and self.points[0][0] < 0
 
     @property
     def profile(self) -> Profile | None:

@@ -124,8 +124,9 @@ def waters(problem: Problem, seat: Seating) -> tuple[Groundwater, Groundwater, G
         behind, ahead = round_the_toe(problem)
         return behind, ahead, ahead
     behind = Groundwater(problem.water_table, problem.water_unit_weight)
-    if not problem.whole or not problem.water or problem.water.points or not behind.line:
+    if not problem.whole or not problem.water or problem.water.covers_the_front or not behind.line:
         return behind, behind, behind
-    front, back = -problem.front_water_depth, -problem.water.depth
-    falling = Profile(((seat.base[-1][0], front), (seat.base[0][0], back)))
+    front, heel = -problem.front_water_depth, seat.base[0][0]
+    beyond = [point for point in problem.water.points if point[0] > heel]
+    falling = Profile(((seat.base[-1][0], front), (heel, behind.line.level(heel)), *beyond))
     return behind, behind._replace(line=falling), behind._replace(line=Profile.plane(front))

@@ -262,7 +262,7 @@ class Problem(Site, SparseTable):
             yield f"kh is what is sought, so seismic.kh = {self.seismic.kh:g} is not used"
         if self.whole and self.crack_depth:
             yield f"the retained soil is taken as cracked to a depth of {self.crack_depth:.3g}"
-        if not self.whole or not self.water or self.water.points:
+        if not self.whole or not self.water or self.water.covers_the_front:
             return
         if self.water.depth == (front := self.front_water_depth):
             return

@@ -228,13 +228,13 @@ def _water_has_a_place(problem: "Problem") -> None:
         )
     if not problem.whole:
         return
-    if water.points and water.points[0][0] >= 0:
+    if problem.embedded and water.points and not water.covers_the_front:
         raise KeyedError(
             "water.points",
-            ": for a whole wall the line must start in front of it, at a negative x; "
+            ": for an embedded wall the line must start in front of it, at a negative x; "
             "or give water.depth and water.front_depth",
         )
-    if water.points or math.isinf(water.depth):
+    if water.covers_the_front or math.isinf(water.depth):
         return
     front, wall = problem.front_water_depth, problem.wall
     if min(water.depth, front) < 0 and front != water.depth:
