@@ -195,6 +195,14 @@ def test_the_spiral_finds_the_skin_slide_of_a_sand_slope():
     assert "skin slide" in result.warnings[0]
 
 
+@pytest.mark.slow
+def test_the_spiral_finds_a_thin_sand_that_comes_out_on_the_face():
+    crust = {"friction_angle": 22, "cohesion": 22, "thickness": 0.1}
+    layers = crust, {"friction_angle": 36, "thickness": 0.1}, {"friction_angle": 24, "cohesion": 27}
+    result = lk.solve(slope(60, *layers, seek="acceleration"), "rotating-spiral")
+    assert checked(result) == pytest.approx(math.tan(math.radians(36 - 60)), rel=0.01)
+
+
 def test_a_users_translating_blocks_serve_a_slope():
     class Culmann(lk.BlockMechanism[lk.SlopeProblem]):
         def parameters(self, problem):

@@ -27,12 +27,16 @@ _REJECTED = 1e6  # what the minimisers see for an inadmissible candidate, in uni
 
 @dataclass(frozen=True)
 class Optimum:
-    """The best point found. ``value`` is −inf if no candidate was admissible."""
+    """The best point found. ``value`` is −inf if no candidate was admissible.
+
+    ``trail`` has each point that was the best so far, with its value, from the first.
+    """
 
     point: Array
     value: float
     evaluations: int
     converged: bool
+    trail: Sequence[tuple[Array, float]] = ()
 
 
 class _ExhaustedError(Exception):
@@ -49,6 +53,7 @@ class _Tracker:
         self.point = np.full(dimension, 0.5)
         self.value = -np.inf
         self.evaluations = self.batches = 0
+        self.trail: list[tuple[Array, float]] = []
 
     def __call__(self, points: Array) -> Array:
         if self.value > -np.inf and (seconds_left() <= 0 or self.evaluations >= self._most):
@@ -61,6 +66,7 @@ class _Tracker:
         best = values.argmax()
         if values[best] > self.value:
             self.point, self.value = points[best].copy(), float(values[best])
+            self.trail.append((self.point, self.value))
         return values
 
     @property
@@ -92,7 +98,7 @@ def maximise(
     with suppress(_ExhaustedError):
         random = np.random.default_rng(seed)
         converged = _search(track, starts, explore, random, iterations, to_beat)
-    return Optimum(track.point, track.value, track.evaluations, converged)
+    return Optimum(track.point, track.value, track.evaluations, converged, track.trail)
 
 
 def best_sample(

@@ -18,6 +18,7 @@ from limitkit.engines.blocks._spirals import shapes_of
 from limitkit.engines.blocks._tables import tables_of
 from limitkit.model import Model
 from limitkit.solving._deadline import seconds_left
+from limitkit.solving._optimiser import Optimum
 from limitkit.solving._parameters import Parameters
 
 _SAMPLES = 12
@@ -158,23 +159,30 @@ class Candidates:
             self._guess = analysis.value
         return analysis
 
-    def confirm(self, point: Array, power: float) -> Analysis:
-        """As `analyse`, for an optimum that the direct route values at ``power``.
+    def confirm(self, optimum: Optimum) -> tuple[Analysis, Array]:
+        """As `analyse`, for the optimum of a search; and the point that was analysed.
 
         An optimum may squeeze part of a block to nothing, and the general route then cannot tell
         which of two coincident edges touches what. Or a true spiral may just touch something that
-        its tangents miss. A point a hair away serves as well.
+        its tangents miss. A point a hair away serves as well; failing that, an earlier best does.
         """
+        point, power = optimum.point, optimum.value
         exact = not self.direct or self.direct.exact
         if self._model.seek == "strength-factor":
             self._guess = -power
         found, enough = [], power - (2e-6 if exact else 5e-3) * abs(power)
         for trial in self._near(point, power, (1e-6,) if exact else (1e-4, 1e-3, 1e-2)):
             with suppress(MechanismError, SolverError):
-                found.append(self.analyse(trial, explain=False))
-                if found[-1].power >= enough or seconds_left() <= 0:
+                found.append((self.analyse(trial, explain=False), trial))
+                if found[-1][0].power >= enough or seconds_left() <= 0:
                     break
-        return max(found, key=lambda one: one.power) if found else self.analyse(point)
+        back = np.unique(np.geomspace(1, len(optimum.trail) or 1, 8).round().astype(int))
+        for trial, value in (optimum.trail[-steps] for steps in back[1:]):
+            if found and max(one.power for one, _ in found) >= value - 5e-3 * abs(value):
+                break
+            with suppress(MechanismError, SolverError):
+                found.append((self.analyse(trial, explain=False), trial))
+        return max(found, key=lambda one: one[0].power) if found else (self.analyse(point), point)
 
     def _near(self, point: Array, power: float, distances: Sequence[float]) -> Iterator[Array]:
         """The point, and then at each distance the neighbour furthest from its trouble."""

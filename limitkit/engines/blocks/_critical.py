@@ -5,7 +5,7 @@ with more blocks repeats the run with fewer and can only improve on it.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -151,7 +151,7 @@ def find_critical(
             if not one.found or one.optimum.value <= leading + 1e-9 * abs(one.optimum.value):
                 break
             try:
-                analysis = one.variant.candidates.confirm(one.optimum.point, one.optimum.value)
+                analysis, point = one.variant.candidates.confirm(one.optimum)
             except (MechanismError, SolverError, NoFiniteAnswerError) as error:
                 if isinstance(error, NoFiniteAnswerError):
                     if not local_failures(problem):
@@ -163,7 +163,7 @@ def find_critical(
                 leading, min(one.optimum.value, analysis.power + 1e-5 * abs(analysis.power))
             )
             if analysis.power > (best[0].power if best else to_beat):
-                best = analysis, one
+                best = analysis, replace(one, optimum=replace(one.optimum, point=point))
         if seconds_left() <= 0 and leading > -np.inf:
             break
         searched = [
