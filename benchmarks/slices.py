@@ -101,7 +101,7 @@ def slopes(peers):
     absent = [name for name in ("pyslope", "xslope") if name not in peers]
     return (
         "The least factor of safety that each program's search finds, and its processor time. The "
-        "peers use their default searches; xslope starts from the circles that its manual asks for, "
+        "peers use their default searches; xslope starts from the circles its manual asks for, "
         "and from its own surface along the weak layer. In brackets is limitkit's factor, with 500 "
         "slices, on the surface that the peer found, which tells a better search from coarser "
         "slices.\n\n"

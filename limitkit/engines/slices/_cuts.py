@@ -1,7 +1,7 @@
 """Where the wall's face is cut into slices, and what lies beside each."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -80,4 +80,5 @@ def cut(model: Model, count: int) -> Cuts:
             rows.append((band, *strengths, *contacts, *stratum.body_force))
     depths = np.concatenate([*(part[:-1] for part in parts), edges[-1:]])[:, None]
     slope = min(math.degrees(math.atan2(y, x)) for x, y in model.surface[1:])
-    return Cuts(depths, depths * heel_x / -heel_y, *np.array(rows).T[..., None], ground_slope=slope)
+    cuts = Cuts(depths, depths * heel_x / -heel_y, *np.array(rows).T[..., None])
+    return replace(cuts, ground_slope=slope)

@@ -119,7 +119,8 @@ class Element:
         inertia = -self._body_force.real * self._area / (2 * self._outward.real)
         if self._shape.confined is not None:
             inertia = np.where(self._shape.confined, 0.0, inertia)
-        return self.surface_shear + np.cumsum(inertia, axis=0)
+        shear: Array = self.surface_shear + np.cumsum(inertia, axis=0)
+        return shear
 
     @cached_property
     def slip_reserve(self) -> Linear:
@@ -130,7 +131,10 @@ class Element:
     @cached_property
     def vertical_pressure(self) -> Linear:
         """The mean vertical pressure, over the slice's top and bottom together."""
-        return (self.load_above + self.load_below) / (self.width_above + self.width_below)
+        pressure: Linear = (self.load_above + self.load_below) / (
+            self.width_above + self.width_below
+        )
+        return pressure
 
     @cached_property
     def slope(self) -> Array:
@@ -156,10 +160,11 @@ class Element:
         on_wall = self.height + slope * self._lean
         on_slip = 4 * upward.imag - self.height - slope * self.run
         couple = self._body_force.imag * (on_slip * self.run**2 - on_wall * self._lean**2) / 12
-        return (
+        moment: Linear = (
             (self.slip_vertical - self.wall_vertical) * outward.real
             + self.slope_moment
             - (self.load_above + self.load_below) * upward.real
             + (self._push_above + self._push_below) * upward.imag
             + (cross(first_moment, self._body_force) + couple)
         )
+        return moment

@@ -122,4 +122,5 @@ def uneven_part(weights: Array, even_shares: Array) -> Array:
     basis = bernstein(taken / (taken[-1] + 1e-300), DEGREE + 1)
     integrals = np.cumsum(basis[:0:-1], axis=0)[::-1]  # of (n + 1)·b_j, from the top
     above = np.einsum("kc,ksc->sc", weights - weights.mean(axis=0), integrals)
-    return np.diff(above, axis=0, prepend=0.0)
+    gains: Array = np.diff(above, axis=0, prepend=0.0)
+    return gains

@@ -73,7 +73,8 @@ class _Ridge:
         """Nearly linear in the angles, which the reach itself is not."""
         reach = self._trials.shapes(points).slip[0].real
         length = self._trials.fill.model.length
-        return np.arctan2(reach, length) - np.arctan2(self._edge, length)
+        miss: Array = np.arctan2(reach, length) - np.arctan2(self._edge, length)
+        return miss
 
     def onto(self, points: Array) -> Array:
         """The moved points, by the secant method. Those that cannot reach the edge stay put."""

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import shapely
@@ -34,8 +35,9 @@ class Soil:
     def load_above(self, start: Vectors, end: Vectors) -> Vectors:
         """The body force on the soil straight above a line; reversed if the line runs leftward."""
         shares, depths, changes = self._cover(start, end)
-        force: Vectors = (shares * depths) @ (changes[:, 0] + 1j * changes[:, 1])
-        return force * (end - start).real
+        force: Any = (shares * depths) @ (changes[:, 0] + 1j * changes[:, 1])
+        total: Vectors = force * (end - start).real
+        return total
 
     def strength(self, start: Vectors, end: Vectors) -> tuple[Array, Array]:
         """The friction angle, from the mean of its tangent along a line, and the mean cohesion."""

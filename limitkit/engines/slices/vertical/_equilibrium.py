@@ -31,7 +31,6 @@ LEAST_M_ALPHA = 0.2
 LEAST_LEAN = -0.005
 _STEP = 1e-7
 _NUDGES = _STEP * np.eye(3)[:, 1:, None]
-_ITERATIONS = 12
 
 
 class Equilibrium(NamedTuple):
@@ -102,6 +101,8 @@ class _System:
         base, self.shaken = slices.base, len(slices.force) > 1
         self.law = side_law(slices, closure, 0.0)
         self.per_scale = side_law(slices, closure, float(balance == "both")) - self.law
+        if balance == "both" and not self.per_scale.any():
+            raise MechanismError('closure() must use element.scale, or balance must not be "both"')
         law = np.concatenate([self.law, self.per_scale])
         self._offset = bool(law[1::2].any())
         self._varies = self._offset or bool((law != law[:, :1]).any())
@@ -166,12 +167,14 @@ class _System:
         return np.where(counts, m_alpha, np.inf).min(axis=(0, 1)), lean.sum(axis=0) / len(lean)
 
 
-def _solved(system: _System, slices: Slices, balance: Balance, tolerance: float) -> Array:
+def _solved(
+    system: _System, slices: Slices, balance: Balance, tolerance: float, iterations: int
+) -> Array:
     """The two unknowns of each candidate, by a damped Newton's method; NaN where it fails."""
     everything, unknowns = system.columns, _first_guess(slices, system.law, system.per_scale)
     active, solved = np.arange(len(slices.valid)), np.zeros(len(slices.valid), dtype=bool)
     going, nudges = slices.valid, _NUDGES[: 3 if balance == "both" else 2]
-    for _ in range(_ITERATIONS):
+    for _ in range(iterations):
         if going.sum() < len(going) / 2:
             system.keep(going)
             active, going = active[going], going[going]
@@ -191,7 +194,7 @@ def _solved(system: _System, slices: Slices, balance: Balance, tolerance: float)
 def admissible_values(slices: Slices, closure: Closure, balance: Balance) -> Array:
     """Quickly, each candidate's strength factor or acceleration; NaN if it has no sound one."""
     system = _System(slices, closure, balance)
-    unknown, scale = _solved(system, slices, balance, 3e-3)
+    unknown, scale = _solved(system, slices, balance, 3e-3, 12)
     m_alpha, lean = system.conditioning(unknown, scale)
     sound = (m_alpha > LEAST_M_ALPHA) & (lean > LEAST_LEAN)
     return np.where(sound, unknown if system.shaken else 1 / unknown, np.nan)
@@ -200,7 +203,7 @@ def admissible_values(slices: Slices, closure: Closure, balance: Balance) -> Arr
 def equilibrium(slices: Slices, closure: Closure, balance: Balance) -> Equilibrium:
     """All the forces. A doubtful solution is kept, to be warned of."""
     system = _System(slices, closure, balance)
-    unknown, scale = _solved(system, slices, balance, 1e-6)
+    unknown, scale = _solved(system, slices, balance, 1e-6, 60)
     normal, shear, _ = system.increments(unknown, scale)
     m_alpha, lean = system.conditioning(unknown, scale)
     factors = np.array([np.ones_like(unknown), unknown])[: len(slices.force), None]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from limitkit._types import Array, Indices
+from limitkit._types import Array, Indices, Mask
 from limitkit.solving._deadline import seconds_left
 
 
@@ -19,7 +19,7 @@ class Minima(NamedTuple):
 
     points: Array
     values: Array
-    settled: Array
+    settled: Mask
 
 
 def evolve(

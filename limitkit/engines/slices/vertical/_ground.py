@@ -1,11 +1,12 @@
 """The ground surface as a path, and the loads along it."""
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import shapely
 
-from limitkit._types import Array, Vectors
+from limitkit._types import Array, Indices, Vectors
 from limitkit.engines.slices._backfill import cross
 from limitkit.model import Model
 
@@ -47,8 +48,8 @@ class Ground:
         self._tractions = np.array([case.tractions[order, ::-1] for case in cases])
         forces = [[complex(*load.force) for load in case.point_loads] for case in cases]
         self._forces = np.array(forces, dtype=complex)
-        spots = shapely.points(np.reshape([load.point for load in model.point_loads], (-1, 2)))
-        self.force_places: Array = self.line.line_locate_point(spots) if len(spots) else np.empty(0)
+        spots = [shapely.Point(load.point) for load in model.point_loads]
+        self.force_places: Array = np.array([self.line.project(spot) for spot in spots])
         self.loaded = bool(self._tractions.any() or self._forces.any())
         whole = self._along(np.arange(len(pieces)), self._lengths)
         self._before = [np.cumsum(part, axis=1) - part for part in whole]
@@ -94,20 +95,24 @@ class Ground:
         """The force on the ground to the left of each place, and its moment about the origin.
 
         A new first axis holds the dead load and, where an acceleration is sought, the live one.
+        The places of a column run from one end of a sliding mass to the other. A force on an end
+        is part of the mass, and one on a side is shared between two slices.
         """
         piece = np.clip(np.searchsorted(self.places, place) - 1, 0, len(self._lengths) - 1)
         force, moment = self._along(piece, place - self.places[piece])
         force, moment = force + self._before[0][:, piece], moment + self._before[1][:, piece]
+        on_spot = np.select([place == place[0], place == place[-1]], [0.0, 1.0], 0.5)
         for spot, load in zip(self.force_places, self._forces.T[..., None, None], strict=True):
-            force = force + load * (place > spot)
-            moment = moment + cross(self.point(spot), load) * (place > spot)
+            share = np.where(np.abs(place - spot) < 1e3 * self._hair, on_spot, place > spot)
+            force, moment = force + load * share, moment + cross(self.point(spot), load) * share
         return force, moment
 
-    def _along(self, piece: Array, distance: Array) -> tuple[Vectors, Array]:
+    def _along(self, piece: Indices, distance: Array) -> tuple[Any, Any]:
         """The force and moment of the load on the first ``distance`` of these pieces."""
-        first, last = self._tractions[:, piece, 0], self._tractions[:, piece, 1]
+        first: Any = self._tractions[:, piece, 0]
+        last: Any = self._tractions[:, piece, 1]
         share = distance / self._lengths[piece]
         rise, start = (last - first) * share, self.corners[piece]
-        force = distance * (first + rise / 2)
+        force: Any = distance * (first + rise / 2)
         arm = (self.corners[piece + 1] - start) * share
         return force, cross(start, force) + distance * cross(arm, first / 2 + rise / 3)

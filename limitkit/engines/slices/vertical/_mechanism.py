@@ -251,7 +251,7 @@ class VerticalSliceMechanism(Method[GeneralProblem]):
             seed=options.seed,
         )
         doubts = [
-            (kind != "non-circular" and found.floor, _TOUCHES),
+            (kind != "non-circular" and found.on_a_base, _TOUCHES),
             (kind == "non-circular" and found is not circle and self.balance != "both", _EXPLOITS),
             (
                 search.passed_over < found.score - CLEARLY_LOWER,
@@ -343,7 +343,7 @@ def _why_unsolved(slices: Slices) -> str:
 
 
 def _limit_warnings(trials: Trials, surface: Surfaces, slices: Slices) -> list[str]:
-    ground, model, found = trials.section.ground, trials.section.model, []
+    ground, found = trials.section.ground, []
     (left,), (right,) = surface.places
     if min(left, ground.length - right) < 1e-3 * (right - left):
         found.append(

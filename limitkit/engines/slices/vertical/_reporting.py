@@ -31,7 +31,7 @@ def finely_sliced(section: Section, surface: Surfaces, water_weight: float) -> S
     def points(across: Array) -> tuple[Array, Array]:
         inner = np.sort(across[(across > left + hair) & (across < right - hair)])
         x = np.concatenate([[left], inner[np.diff(inner, prepend=left) > hair], [right]])[:, None]
-        return x, np.interp(x, *corners)
+        return x, np.interp(x, corners[0], corners[1])
 
     x, y = points(np.concatenate([corners[0], section.breaks, section.ground.corners.real]))
     bases = Bases(section, x, y)
@@ -65,7 +65,8 @@ class Report:
 
     def drawn(self, points: Vectors) -> Vectors:
         """Points or vectors as they are in the model."""
-        return self._way * points.real + 1j * points.imag
+        drawn: Vectors = self._way * points.real + 1j * points.imag
+        return drawn
 
     def placed(self, points: Vectors) -> list[Point]:
         """Points in the user's coordinates."""
@@ -168,7 +169,7 @@ class Report:
         return self._inadmissible(tension, found)
 
     def _side_strength(self) -> Array:
-        """Of each inner side, unreduced unless the slope fails, with the normal force spread evenly."""
+        """Of each inner side, with the normal force spread evenly; more if the slope fails."""
         foot = self.drawn(self._base[1:-1])
         y = foot.imag + self._heights[1:-1] * (np.arange(8)[:, None] + 0.5) / 8
         x = np.broadcast_to(foot.real, y.shape)

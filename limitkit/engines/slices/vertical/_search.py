@@ -7,6 +7,7 @@ as polylines, which follow the same bases.
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -76,13 +77,13 @@ class Found(NamedTuple):
 
     Attributes:
         surface: It, as a batch of one.
-        floor: The floor of the section that it keeps to.
+        on_a_base: Whether it is an arc that touches or follows the base of a layer.
         score: Its objective.
         converged: Whether the search had settled.
     """
 
     surface: Surfaces
-    floor: int
+    on_a_base: bool
     score: float
     converged: bool
 
@@ -157,7 +158,12 @@ class Search:
         index = np.argsort(seeds.score)[:1]
         best = seeds.chosen(index)
         surface = circles(self._section, best.shape, best.floor, self._slices, composite)
-        return Found(surface, best.floor[0], best.score[0], bool(minima.settled[index[0]]))
+        x, floors = surface.sides[1:-1], np.arange(1, self._section.floors.shape[1])
+        sunk = self._section.floor(floors[:, None, None], x) - surface.level(x)
+        touches = (np.abs(sunk.max(axis=1)) < 0.01 * self._section.model.length).any()
+        return Found(
+            surface, bool(touches or best.floor[0]), best.score[0], bool(minima.settled[index[0]])
+        )
 
     def free(self) -> Found | None:
         """The critical polyline."""
@@ -181,7 +187,7 @@ class Search:
 
         split = -(-self._slices // (len(shares) - 1))
         surface = polylines(self._section, best.shape, shares, best.floor, best.way, split)
-        return Found(surface, best.floor[0], best.score[0], converged)
+        return Found(surface, False, best.score[0], converged)
 
     def _cracked(self, shape: Array, way: Array) -> Array:
         """The shapes, with the crack at the head and within its limits."""
@@ -321,7 +327,7 @@ def _stretches(section: Section) -> Array:
     ground = section.ground
     faces = ground.faces(section.model.length)
     edges = np.sort(ground.load_edges).tolist()
-    loads = [*zip(edges, edges, strict=True), *zip(edges, edges[1:], strict=False)]
+    loads = [*zip(edges, edges, strict=True), *pairwise(edges)]
     marks = np.ravel(faces) if faces else np.array([0, ground.length])
     together = [(marks.min(), marks.max())] * (1 + len(faces + loads) // 4)
     # A slip along a layer leaves the ground at its outcrop, and may start on any face.

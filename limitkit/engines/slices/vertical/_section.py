@@ -96,10 +96,11 @@ class Section:
     def floor(self, index: Indices | int, x: Array) -> Array:
         """The level of a floor, chosen for each candidate, at these x; at a step, the higher."""
         width = self.edges[-1] - self.edges[0]
-        return np.interp(x + 2 * width * index, *self._floor_line)
+        levels: Array = np.interp(x + 2 * width * index, *self._floor_line)
+        return levels
 
     def breaks_between(self, left: Array, right: Array) -> Array:
-        """For each pair of ends, the `breaks` between them that matter most; padded with one end."""
+        """For each pair of ends, the main `breaks` between them; padded with the ends."""
         between = (left < self.breaks[:, None]) & (self.breaks[:, None] < right)
         first = np.argsort(~between, axis=0, kind="stable")
         most = min(between.sum(axis=0).max(), _SEARCH_BREAKS)
@@ -116,7 +117,7 @@ class Section:
         return np.add.outer(x, np.array([-0.4, 0, 0.4]) * hair).ravel(), levels.ravel()
 
     def _crossings(self, shape: shapely.Geometry, tops: bool) -> list[tuple[int, float, float]]:
-        """A shape's upper or lower edges in each strip: the strip, the y at its left, the gradient."""
+        """A shape's upper or lower edges, each as a strip, the y at its left and the gradient."""
         middles, found = (self.edges[:-1] + self.edges[1:]) / 2, []
         for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape))):
             for (x0, y0), (x1, y1) in pairwise(shapely.get_coordinates(ring).tolist()):
@@ -140,7 +141,7 @@ class Section:
         return stacks
 
     def _lower_edge(self, shape: shapely.Geometry) -> Array:
-        """The lowest edge of a shape in each strip, as level and gradient; NaN where it has none."""
+        """The lowest edge of a shape in each strip, as level and gradient, or else NaN."""
         edge, half = np.full((2, len(self.edges) - 1), np.nan), np.diff(self.edges) / 2
         for strip, level, gradient in self._crossings(shape, tops=False):
             if not edge[0, strip] + edge[1, strip] * half[strip] < level + gradient * half[strip]:

@@ -72,7 +72,8 @@ def circles(
     sides[0], sides[-1] = first.real, last.real
 
     def level(x: Array) -> Array:
-        return centre.imag - np.sqrt(np.maximum(radius**2 - (x - centre.real) ** 2, 0))
+        levels: Array = centre.imag - np.sqrt(np.maximum(radius**2 - (x - centre.real) ** 2, 0))
+        return levels
 
     if composite:
         return Surfaces(places, sides, level, floor, valid)
@@ -96,7 +97,10 @@ def _touching_angle(section: Section, first: Vectors, last: Vectors, floor: Indi
     reach, height = np.abs(half), height.imag * np.abs(along)
     rise = (reach**2 - height**2) / (height * half.real / reach + np.sqrt(height**2 - half.imag**2))
     touches = np.abs(half.imag) < height
-    return np.minimum(angles[nearest, each], np.where(touches, np.arctan2(reach, rise), np.inf))
+    least: Array = np.minimum(
+        angles[nearest, each], np.where(touches, np.arctan2(reach, rise), np.inf)
+    )
+    return least
 
 
 def polylines(
@@ -161,7 +165,8 @@ def _cut_off(
 ) -> tuple[Array, Mask]:
     """The ends' x, with the higher one moved in to where the surface is ``crack`` deep."""
     rising, each = np.diff(level(ends), axis=0)[0] > 0, np.arange(ends.shape[1])
-    x = np.linspace(*np.where(rising, ends[::-1], ends), 513)
+    high, low = np.where(rising, ends[::-1], ends)
+    x = np.linspace(high, low, 513)
     spare = section.ground.level(x) - level(x) - crack
     inner = (spare >= 0).argmax(axis=0)
     outer = np.maximum(inner - 1, 0)
