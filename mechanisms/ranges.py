@@ -8,6 +8,14 @@ import limitkit as lk
 # In wall heights. A wedge grows without limit as its slope nears sliding.
 NEAREST, FURTHEST = 1e-3, 1e3
 
+# By whether a range's low end, and its high end, belong to the problem.
+_NATURAL: dict[tuple[bool, bool], Any] = {
+    (False, False): "neither",
+    (True, False): "low",
+    (False, True): "high",
+    (True, True): "both",
+}
+
 
 def reach_ranges(problem: lk.Problem) -> list[lk.Range]:
     """Where it meets the ground, cut at the loads' edges, since the thrust jumps or kinks there."""
@@ -18,7 +26,7 @@ def reach_ranges(problem: lk.Problem) -> list[lk.Range]:
     ranges = []
     for start, end in pairwise(stops):
         if not any(s.depth and s.distance <= start < s.far_edge for s in problem.strips):
-            natural: Any = [["neither", "high"], ["low", "both"]][start > low][end < high or bool(rear)]
+            natural = _NATURAL[start > low, end < high or rear is not None]
             # Each stops just short of its edge, so that only the next one has that load.
             ranges.append(lk.Range(start, max(start, end * (1 - 1e-8)), natural, logarithmic=True))
     return ranges
