@@ -77,6 +77,8 @@ def random_problem(seed):
         data["seismic"] = {"kh": random.uniform(0, 0.2), "kv": random.uniform(-0.1, 0.1)}
     steepest = np.tan(np.radians(max(layers[0]["friction_angle"], 15)))
     shape = random.choice(["level", "endless", "bank", "surveyed"], p=[0.45, 0.15, 0.25, 0.15])
+    if shape == "endless" and not layers[0]["friction_angle"]:
+        shape = "bank"
     if shape == "endless":
         data["ground"] = {"slope": np.degrees(np.arctan(steepest * random.uniform(-0.4, 0.95)))}
     elif shape != "level":

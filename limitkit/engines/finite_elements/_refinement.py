@@ -78,7 +78,7 @@ class Refinement:
         wanted, model = self._options.gap, self._whole
         translates = model.seek == "reaction" and not (model.bodies[0].motion or (0, 0, 0))[2]
         steps: list[Callable[[], bool]] = [self._align_first]
-        if translates and self._hoped_gap() > max(2 * wanted, _WORTH_SEEDING):
+        if translates and model.copies == 1 and self._hoped_gap() > max(2 * wanted, _WORTH_SEEDING):
             steps = [lambda: self._begin(discover(), seeded=True) or self._align_first()]
         while True:
             self._settle_factors()
