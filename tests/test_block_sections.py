@@ -156,6 +156,13 @@ def test_blocks_that_cannot_collapse_or_cannot_stand_say_so():
         value(build_model([(CUT, soil(0, 0.01))]), [WEDGE])
 
 
+def test_a_negative_acceleration_says_that_the_section_falls_at_rest():
+    model = build_model([(CUT, soil(30))], seek="acceleration")
+    result = lk.analyse_blocks(model, [WEDGE], rotation=False)
+    assert result.value == pytest.approx(tan(30 - 45), rel=1e-9)
+    assert any("collapses with no shaking at all" in warning for warning in result.warnings)
+
+
 def test_a_skin_slide_is_named():
     result = lk.analyse_blocks(build_model([(SLOPE, soil(35))]), [[(-10, -10), (0.1, 0), (0, 0)]])
     assert result.value == pytest.approx(1.01 * tan(35), rel=3e-6)

@@ -68,6 +68,17 @@ def _neighbour(tables: ModelTables, owners: np.ndarray, edge: int) -> str:
     return "the ground's surface" if boundary.kind == "free" else f"the {boundary.kind} boundary"
 
 
+def falls_by_itself(analysis: Analysis) -> str | None:
+    """What a negative acceleration or load factor means."""
+    without = {
+        "acceleration": "with no shaking at all",
+        "load-factor": "without the factored loads",
+    }.get(analysis.solved.assembly.model.seek)
+    if without is None or analysis.value >= 0:
+        return None
+    return f"the section collapses {without}: the value is negative, so it is no margin of safety"
+
+
 def skin_slide(analysis: Analysis) -> str | None:
     """Whether what governs is a thin slide on a cohesionless face."""
     assembly, programme, motion, _ = analysis.solved

@@ -12,7 +12,7 @@ from limitkit.builders._cautions import bridging_warnings
 from limitkit.builders._reading import PlaneProblem
 from limitkit.builders._wall import Problem
 from limitkit.engines.blocks._analysis import Analysis
-from limitkit.engines.blocks._remarks import skin_slide
+from limitkit.engines.blocks._remarks import falls_by_itself, skin_slide
 from limitkit.engines.blocks._wall_force import wall_force
 from limitkit.model import Model
 from limitkit.results._blocks import BlockSolution, MovingBlock
@@ -58,6 +58,7 @@ def block_result(
         *(search.warnings if search else ()),
         *(bridging_warnings(problem, surface[-1][0]) if surface and on_wall else ()),
         skin_slide(analysis),
+        falls_by_itself(analysis),
     ]
     thrust = None
     if translates:
