@@ -250,3 +250,10 @@ def test_a_result_is_saved_and_drawn(tmp_path):
     assert lk.load_result(tmp_path / "result.json") == result
     result.save_plot(tmp_path / "slices.svg")
     assert "line of thrust" in (tmp_path / "slices.svg").read_text("utf-8")
+
+
+def test_a_search_spreads_a_line_load_and_does_not_punch_it_in():
+    bare = slope(8, 30, 28, 10)
+    result = lk.solve(bare | {"load": [{"type": "line", "distance": 2, "force": 20}]}, "spencer")
+    assert 0.9 < result.value / lk.solve(bare, "spencer").value < 1
+    assert "spread" in result.warnings[0]

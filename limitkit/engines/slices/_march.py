@@ -102,7 +102,8 @@ def _heap_weights(fill: Backfill, shape: Shape) -> Array:
     along = shape.wall[0] + (shape.slip[0] - shape.wall[0]) * _HEAP_SAMPLES
     thickness = np.maximum(fill.crack_depth - fill.height_above_ground(along), 0) + 1e-300
     weights: Array = bernstein(_HEAP_SAMPLES[:, 0]) @ thickness
-    return weights / weights.sum(axis=0)
+    shares: Array = weights / weights.sum(axis=0)
+    return shares
 
 
 class _Stack:
@@ -128,7 +129,7 @@ class _Stack:
         self._greatest_load = (
             4 * cohesion * np.tan(np.radians(45 + friction_angle / 2)) * element.width_above
         )
-        self._may_part = (cohesion > 0).any(axis=1) & (sense > 0)
+        self._may_part: Mask = (np.fmax.reduce(cohesion, axis=1) > 0) & (sense > 0)
         if self._may_part.any():
             self._clear = _respond(element, [element.wall_normal, *conditions[1:]])
 

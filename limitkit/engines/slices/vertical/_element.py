@@ -47,4 +47,5 @@ class VerticalElement:
     def _inclination(self, levels: Array) -> Array:
         """Of the chord across the two slices beside each side."""
         points = np.pad(self._slices.base.real + 1j * levels, ((1, 1), (0, 0)), mode="edge")
-        return np.angle(points[2:] - points[:-2], deg=True)
+        angles: Array = np.angle(points[2:] - points[:-2], deg=True)
+        return angles

@@ -231,7 +231,10 @@ def _first_guess(slices: Slices, law: Array, per_scale: Array) -> Array:
         return np.array([unknown, 0 * unknown])
     slope = 0.7 * drive[0] / np.abs(slices.force[0]).sum(axis=0) - law[0].mean(axis=0)
     gain = per_scale[0].mean(axis=0)
-    return np.array([unknown, np.where(gain == 0, 0.0, slope / np.where(gain == 0, 1, gain))])
+    guess: Array = np.array(
+        [unknown, np.where(gain == 0, 0.0, slope / np.where(gain == 0, 1, gain))]
+    )
+    return guess
 
 
 def _newton_step(force: Array, moment: Array, balance: Balance) -> Array:
@@ -241,4 +244,5 @@ def _newton_step(force: Array, moment: Array, balance: Balance) -> Array:
         return np.array([_STEP * residual[0] / (residual[0] - residual[1]), 0 * residual[0]])
     (a, b), (c, d) = force[1:] - force[0], moment[1:] - moment[0]
     step: Array = np.array([b * moment[0] - d * force[0], c * force[0] - a * moment[0]])
-    return step * (_STEP / (a * d - b * c))
+    step *= _STEP / (a * d - b * c)
+    return step

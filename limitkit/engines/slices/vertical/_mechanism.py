@@ -16,6 +16,7 @@ from limitkit._errors import (
 )
 from limitkit._types import Array, Vectors
 from limitkit._units import UNITS
+from limitkit.builders._general import ModelProblem
 from limitkit.builders._reading import GeneralProblem
 from limitkit.builders._schema import KeyedError, choice
 from limitkit.engines.slices._curves import curve_points
@@ -168,6 +169,12 @@ class VerticalSliceMechanism(Method[GeneralProblem]):
             raise NotApplicableError(f"{self.name} does not apply: {reason}")
         if self.balance not in ("both", "moment", "force"):
             raise MechanismError(f"balance = {self.balance!r}: choose from both, moment, force")
+        changes: list[str] = []
+        given = options.circle or options.points
+        if model.point_loads and not given and not isinstance(problem, ModelProblem):
+            # A search would only find the line load punching in.
+            spread, changes = problem.least_change()
+            model = spread.model()
         least_depth = options.least_depth
         trials = Trials(
             Section(model),
@@ -177,11 +184,13 @@ class VerticalSliceMechanism(Method[GeneralProblem]):
             _water_weight(model, problem.units) if options.crack_water else 0.0,
         )
         with np.errstate(all="ignore"):
-            if options.circle or options.points:
-                return self._examined(problem, trials, self._given(trials), None, [], {})
-            if type(self).curve is not VerticalSliceMechanism.curve:
-                return self._from_family(problem, trials)
-            return self._from_search(problem, trials)
+            if given:
+                result = self._examined(problem, trials, self._given(trials), None, [], {})
+            elif type(self).curve is not VerticalSliceMechanism.curve:
+                result = self._from_family(problem, trials)
+            else:
+                result = self._from_search(problem, trials)
+        return result.model_copy(update={"warnings": (*changes, *result.warnings)})
 
     def _given(self, trials: Trials) -> Surfaces:
         key = "circle" if self.options.circle else "points"
@@ -305,6 +314,8 @@ class VerticalSliceMechanism(Method[GeneralProblem]):
             details["lambda"] = float(state.scale[0])
         if search:
             warnings = [*search.warnings, *_limit_warnings(trials, surface, slices), *warnings]
+        if state.value[0] < 0:
+            warnings = [*warnings, "the acceleration is negative: the slope fails without shaking"]
         dry = finely_sliced(section, surface, 0.0) if trials.water_weight else slices
         return self.result(
             problem,

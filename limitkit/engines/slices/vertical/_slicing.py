@@ -105,7 +105,8 @@ def sliced(section: Section, surfaces: Surfaces, x: Array, y: Array, water_weigh
         places = np.where(
             at_left, surfaces.places[0], np.where(at_right, surfaces.places[1], places)
         )
-        load, turning = (np.diff(part, axis=1) for part in ground.loads_up_to(places))
+        so_far, moment_so_far = ground.loads_up_to(places)
+        load, turning = np.diff(so_far, axis=1), np.diff(moment_so_far, axis=1)
         force, moment = force + load, moment + turning - cross(bases.middle, load)
     if water_weight:
         _add_crack_water(bases, base, heights, water_weight, force[0], moment[0])

@@ -172,7 +172,7 @@ def _cut_off(
     outer = np.maximum(inner - 1, 0)
     share = spare[inner, each] / (spare[inner, each] - spare[outer, each] + 1e-300)
     head = x[inner, each] + (x[outer, each] - x[inner, each]) * np.minimum(share, 1)
-    return np.where(rising, [ends[0], head], [head, ends[1]]), (spare >= 0).any(axis=0)
+    return np.where(rising, [ends[0], head], [head, ends[1]]), spare[inner, each] >= 0
 
 
 def _interpolator(points: Vectors) -> Callable[[Array], Array]:
