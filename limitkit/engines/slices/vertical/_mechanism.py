@@ -347,6 +347,10 @@ def _water_weight(model: Model, units: str) -> float:
 def _why_unsolved(slices: Slices) -> str:
     if not slices.valid[0]:
         return "nothing drives the soil above this surface toward an end that lies on the ground"
+    if slices.friction[0].any() or slices.adhesion[0].any():
+        return (
+            "no factor balances this surface; the skin (skin_depth) may fail at its full strength"
+        )
     return (
         "the forces on this surface are not admissible: its equations have no solution with m_α "
         "clear of zero, as happens where it leaves the ground steeply"
