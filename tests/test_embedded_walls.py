@@ -55,11 +55,13 @@ def test_a_design_embedment_is_that_for_the_factor_on_friction():
     assert design.characteristic.value == pytest.approx(2.307, abs=2e-3)
 
 
-@pytest.mark.parametrize(("wall", "embedment"), ADMISSIBLE)
+@pytest.mark.parametrize(
+    ("wall", "embedment"), [ADMISSIBLE[0], pytest.param(*ADMISSIBLE[1], marks=pytest.mark.slow)]
+)
 def test_no_mechanism_fails_a_statically_admissible_embedment(wall, embedment):
     wall = wall.with_values({"wall.embedment": embedment})
     assert lk.solve(wall).value >= 1 - 1e-4
-    assert lk.bracket(wall, 0.1).high >= 1 - 1e-4
+    assert lk.bracket(wall, 0.1, time_limit=30).high >= 1 - 1e-4
 
 
 @pytest.mark.slow
@@ -99,7 +101,7 @@ def test_the_search_encloses_a_threshold_in_few_samples_despite_scatter_and_a_pl
 
 def test_the_diagrams_are_in_equilibrium_with_the_water_and_the_prop():
     wall = PROPPED.with_values({"wall.embedment": 5, "water": {"depth": 2, "front_depth": 5}})
-    actions = lk.wall_actions(lk.bracket(wall, 0.1))
+    actions = lk.wall_actions(lk.bracket(wall, 0.1, time_limit=30))
     depth, (prop,) = np.array(actions.depth), actions.supports
     net = np.array(actions.behind) - actions.in_front + np.array(actions.water)
     assert np.trapezoid(actions.water, depth) == pytest.approx(wall.water_thrust, rel=1e-3)

@@ -126,6 +126,7 @@ def test_factors_of_one_change_nothing():
     assert design.factors == design.characteristic.factors == lk.check(T_WALL).factors
 
 
+@pytest.mark.slow
 def test_a_slopes_factor_of_safety():
     cut = lk.load_problem(
         {

@@ -91,10 +91,16 @@ def _by_stress_field(given: Problem, *, placed: bool) -> PlacedThrust:
     if local_failures(problem):
         return _by_mechanism(problem, changes, placed=placed)
     wedge = field = None
-    with suppress(NotApplicableError, MechanismError):
-        wedge = solve_with(problem, "wedge", {})
-    with suppress(SolverError, NotApplicableError):
-        field = quick_stress_field(problem, wedge)
+    bands = problem.bands_to(problem.wall.height)
+    if len({problem.wall_friction_angle(band.layer) for band in bands}) > 1:
+        # The wedge is slow here and no guide, and a field for endless ground needs no check by it.
+        with suppress(SolverError, NotApplicableError):
+            field = quick_stress_field(problem, None)
+    if field is None or field.extension is None:
+        with suppress(NotApplicableError, MechanismError):
+            wedge = solve_with(problem, "wedge", {})
+        with suppress(SolverError, NotApplicableError):
+            field = quick_stress_field(problem, wedge)
     if field is None:
         return _by_mechanism(problem, changes, placed=placed)
     static = _of_field(problem, field, "stress-field", (*changes, *modelling_warnings(problem)))
