@@ -64,12 +64,14 @@ def check_stress(mesh: Triangulation, field: StressField) -> StressCheck:
         "yield": (yielding.max(axis=1, initial=0), every, mesh.sizes),
         "contact strength": (slipping.max(axis=1, initial=0), limited // 3, mesh.lengths[limited]),
     }
+    on_bodies, overloads = _body_loads(mesh, stress, field)
+    driven = int(model.seek == "reaction")
+    usual = mesh.usual_stress + np.abs(on_bodies[:driven, :2]).sum() / model.length
     residuals = {
-        name: float((sizes / mesh.usual_stress[places]).max(initial=0))
+        name: float((sizes / usual[places]).max(initial=0))
         for name, (sizes, places, _) in faults.items()
     }
-    on_bodies, overloads = _body_loads(mesh, stress, field)
-    loose = np.abs(on_bodies[int(model.seek == "reaction") :]) / [1, 1, model.length]
+    loose = np.abs(on_bodies[driven:]) / [1, 1, model.length]
     force_unit = model.stress * model.length
     residuals["footing balance"] = float(loose.max(initial=0) / force_unit)
     if model.supports:

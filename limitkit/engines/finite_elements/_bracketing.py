@@ -124,7 +124,7 @@ class _Blocks:
         """The slip lines that layout optimisation finds, unless it gains nothing."""
         before = self.best
         with deadline.time_limit(deadline.seconds_left() / 3):
-            self._try(Discover())
+            self._try(Discover(deforming=False))
         return slip_lines(self._problem.model(), None if self.best is before else self.best)
 
     def _try(self, method: Method[Any]) -> bool:

@@ -55,6 +55,7 @@ class ConeProgramme(ABC):
         self._capacity, self.size = capacity, 1
         self._costs: list[Matrix] = []
         self._zero: list[Matrix] = []
+        self._squared: list[Matrix] = []
 
     def unknowns(self, wanted: Any) -> Matrix:
         """A row for each entry of a mask: a new unknown where it is true, and zero elsewhere."""
@@ -75,6 +76,10 @@ class ConeProgramme(ABC):
     def add_cost(self, weights: Any, rows: Matrix) -> None:
         """Add the weighted sum of some rows to the cost."""
         self._costs.append(summed(weights, rows))
+
+    def add_squares(self, weights: Any, rows: Matrix) -> None:
+        """Add half the weighted sum of the squares of some rows to the cost."""
+        self._squared.append(scaled(np.sqrt(weights), rows))
 
     def require_zero(self, rows: Matrix) -> None:
         """Each row must vanish."""
@@ -132,11 +137,6 @@ class InequalityProgramme(ConeProgramme):
         super().__init__(capacity)
         self._positive: list[Matrix] = []
         self._cones: list[Matrix] = []
-        self._squared: list[Matrix] = []
-
-    def add_squares(self, weights: Any, rows: Matrix) -> None:
-        """Add half the weighted sum of the squares of some rows to the cost."""
-        self._squared.append(scaled(np.sqrt(weights), rows))
 
     def require_positive(self, rows: Matrix) -> None:
         self._positive.append(rows)
@@ -206,13 +206,22 @@ class EqualityProgramme(ConeProgramme):
         order = np.concatenate([free, positive, cones])
         columns = sparse.csr_array(rows.T)[order]
         conic = Conic(limits, -columns, self._cost()[order], len(free), len(positive))
+        if self._squared:  # each unknown in a square gets a copy among the dual's unknowns
+            squared = self._narrowed(self._squared)[:, order]
+            own = squared[:, np.flatnonzero(abs(squared).sum(axis=0))]
+            conic = conic._replace(
+                cost=np.append(limits, np.zeros(own.shape[1])),
+                rows=sparse.hstack([-columns, -squared.T @ own]),
+                squared=sparse.hstack([sparse.csr_array((own.shape[0], len(limits))), own]),
+            )
         dual = solve_conic(conic, effort)
         if dual.status != "solved":
             swapped: dict[Status, Status] = {"infeasible": "unbounded", "unbounded": "infeasible"}
             return Solution(swapped.get(dual.status, "failed"))
         values, multipliers = np.ones(self.size), np.zeros(every.shape[0])
-        values[order] = _repaired(columns, limits, dual.multipliers, len(free), len(positive))
-        multipliers[kept] = dual.values
+        values[order], multipliers[kept] = dual.multipliers, dual.values[: len(limits)]
+        if not self._squared:
+            values[order] = _repaired(columns, limits, values[order], len(free), len(positive))
         return Solution("solved", values, multipliers)
 
     def lagrangian(self, solution: Solution) -> float:

@@ -70,8 +70,7 @@ def stiffness_shares(stresses: Stresses) -> Array:
 
 def share_beyond(mesh: Mesh, stresses: Stresses) -> float:
     """How much of the yielding that holds a static field back lies beyond the window."""
-    xx, yy, xy = np.moveaxis(stresses.values, -1, 0)
-    work = (np.abs(stresses.shearing) * np.hypot(xx - yy, 2 * xy)).sum(axis=1)
+    work = stresses.work
     return float(work[mesh.endless].sum() / (work.sum() or 1.0))
 
 

@@ -23,7 +23,7 @@ from limitkit.engines.finite_elements._discretisation import (
     field_at,
 )
 from limitkit.engines.finite_elements._jumps import jump_law
-from limitkit.engines.finite_elements._moving_nodes import Moves
+from limitkit.engines.finite_elements._moving_nodes import Moves, pinned_nodes
 from limitkit.engines.finite_elements._plates import Plate, yielding_plates
 from limitkit.engines.finite_elements._solvers import Matrix, Solution
 
@@ -33,7 +33,8 @@ _ALONG = DEGREE + 2
 # A token cost of dilation. Without it, soil that can open for nothing flies apart in the picture.
 # It steers the solver only: the bound is recomputed from the velocities without it.
 _TOKEN = 1e-6
-_STEADINESS = 0.5  # the cost of a whole new field, while nodes move, over the work that it does
+_SLIVER_STEADINESS = 6.0
+_STEADINESS = 0.3  # the cost of a whole new field, while nodes move, over the work that it does
 
 
 class Flow(NamedTuple):
@@ -174,20 +175,16 @@ class KinematicProgramme(InequalityProgramme):
         known = flow.velocity.ravel()
         mass = np.repeat(mesh.areas * usual * self._moving, _COUNT)
         mass *= _STEADINESS * work.sum() / (mass @ np.abs(known) ** 2 or 1.0)
+        # A sliver on a slip line has no mass, and could otherwise carry the jump to its other side.
+        speeds = np.abs(flow.velocity).mean(axis=1) ** 2
+        own = work.reshape(-1, 3).sum(axis=1) / (speeds + (0.1 * speeds.mean() or 1.0))
+        mass += np.repeat(_SLIVER_STEADINESS * firmness * own / _COUNT, _COUNT)
         self.add_squares(mass, self._u - self.constant(known.real))
         self.add_squares(mass, self._v - self.constant(known.imag))
-        return Moves(self, mesh, self._pinned(), firmness * (work + 0.3 * work.mean()))
-
-    def _pinned(self) -> Mask:
-        """The nodes that may not move: in still ground, on a tapered load, or on a hinged plate."""
-        grid, mesh = self._grid, self._grid.mesh
-        pinned = np.ones(len(mesh.nodes), dtype=bool)
-        pinned[mesh.triangles[self._moving]] = False
-        tapered = np.diff(grid.dead.traction + 2 * grid.live.traction)[:, 0] != 0
-        pinned[mesh.side_nodes[grid.sides("free")[tapered]]] = True
-        for plate, _ in self._plates:
-            pinned[mesh.side_nodes[grid.sides("contact")[plate.contacts]]] = True
-        return pinned
+        pinned = pinned_nodes(grid) | ~np.isin(
+            np.arange(len(mesh.nodes)), mesh.triangles[self._moving]
+        )
+        return Moves(self, mesh, pinned, firmness * (work + 0.3 * work.mean()))
 
     def _points(self, sides: Indices) -> Indices:
         return self._grid.side_points(sides, DEGREE + 1)

@@ -12,12 +12,23 @@ import numpy as np
 
 from limitkit._types import Array, Indices, Mask, Vectors
 from limitkit.engines.finite_elements import _bernstein as bernstein
-from limitkit.engines.finite_elements._cone_programme import InequalityProgramme, mixing
+from limitkit.engines.finite_elements._cone_programme import ConeProgramme, mixing
+from limitkit.engines.finite_elements._discretisation import Discretisation
 from limitkit.engines.finite_elements._mesh import Mesh
 from limitkit.engines.finite_elements._solvers import Matrix, Solution
 
 _MOST_SHRINKING = 0.6  # of a triangle's area, in one move
 _THINNEST = 2e-3  # the least height that moves may leave a triangle, over its longest side
+
+
+def pinned_nodes(grid: Discretisation) -> Mask:
+    """Those on a tapered load or on a plate that may yield, whose moves are not linearised."""
+    mesh, pinned = grid.mesh, np.zeros(len(grid.mesh.nodes), dtype=bool)
+    tapered = np.diff([grid.dead.traction, grid.live.traction]).any(axis=(0, 2))
+    yielding = [i for i, body in enumerate(grid.model.bodies) if body.moment_capacity is not None]
+    pinned[mesh.side_nodes[grid.sides("free")[tapered]]] = True
+    pinned[mesh.side_nodes[grid.sides("contact")[np.isin(grid.contact_body, yielding)]]] = True
+    return pinned
 
 
 def freedoms(mesh: Mesh, pinned: Mask) -> Vectors:
@@ -34,7 +45,8 @@ def freedoms(mesh: Mesh, pinned: Mask) -> Vectors:
     turning = np.zeros(len(mesh.nodes))
     for sign, ends in zip((1, -1), mesh.side_nodes[mesh.outer].T, strict=True):
         np.add.at(turning, ends, sign * np.sqrt(mesh.boundaries[mesh.outer] + 1.5))
-    moves[(np.abs(turning) > 1e-9) | pinned | ~mesh.finite] = 0
+    moves[(np.abs(turning) > 1e-9) | pinned] = 0
+    moves[mesh.triangles[mesh.endless]] = 0
     return moves
 
 
@@ -42,21 +54,21 @@ class Moves:
     """The moves. Turning or stretching a side costs its ``stiffness`` times half the square."""
 
     def __init__(
-        self, programme: InequalityProgramme, mesh: Mesh, pinned: Mask, stiffness: Array
+        self, programme: ConeProgramme, mesh: Mesh, pinned: Mask, stiffness: Array
     ) -> None:
         self._programme, self._mesh = programme, mesh
         self._units = freedoms(mesh, pinned)
         self._amounts = programme.unknowns(self._units != 0)
-        sides = np.unique(mesh.edges, return_index=True)[1]
+        edges, sides = np.unique(mesh.edges, return_index=True)
+        edges, sides = (part[mesh.chords[sides] != 0] for part in (edges, sides))
         strain = self.stretching(sides, np.ones((len(sides), 1)))
-        weights = np.bincount(mesh.edges, stiffness)
+        weights = np.bincount(mesh.edges, stiffness)[edges]
         programme.add_squares(weights / 2, strain.real)
         programme.add_squares(weights, strain.imag)
         self.swelling = self._combined(mesh.gradients.conj(), mesh.triangles).real
         thin = 2 * mesh.areas < _THINNEST * np.abs(mesh.chords).reshape(-1, 3).max(axis=1) ** 2
-        programme.require_positive(
-            self.swelling + programme.constant(_MOST_SHRINKING * ~thin + 1e-3)
-        )
+        room = self.swelling + programme.constant(_MOST_SHRINKING * ~thin + 1e-3)
+        programme.require_positive(room[np.diff(self.swelling.indptr) > 0])
 
     def _combined(self, factors: Vectors, nodes: Indices) -> Matrix:
         """Complex rows: the sum over the last axis of each node's move times its factor."""

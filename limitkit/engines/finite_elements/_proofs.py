@@ -7,6 +7,8 @@ from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
+import numpy as np
+
 from limitkit._types import Array, ProvedFor
 from limitkit.engines.finite_elements._cone_programme import ConeProgramme
 from limitkit.engines.finite_elements._discretisation import DEGREE, Discretisation
@@ -173,6 +175,27 @@ class Prover:
             else self._estimate(grid, power, -1)
         )
         return programme.moves.moved(solution), hope
+
+    def eased(self, mesh: Mesh, known: Stresses, firmness: float) -> tuple[Mesh, float] | None:
+        """The mesh with its nodes moved to improve on ``known``, and the bound that it promises."""
+        grid = self._grid(self._whole(mesh), self.lower.estimate)
+        beyond = len(grid.mesh) - len(mesh)
+        values, shearing = (
+            np.concatenate([a, np.zeros((beyond, *a.shape[1:]))])
+            for a in (known.values, known.shearing)
+        )
+        about = known._replace(values=values, shearing=shearing), firmness
+        programme = StaticProgramme(grid, pressures=self._pressures(grid), about=about)
+        solution = self._solve(programme, rough=True)
+        if solution.status != "solved" or not programme.moves:
+            return None
+        objective = programme.stresses(solution).objective
+        hope = (
+            self.lower.root(grid.factor, -objective)
+            if self._reduces
+            else self._estimate(grid, objective, 1)
+        )
+        return replace(mesh, nodes=programme.moves.moved(solution).nodes[: len(mesh.nodes)]), hope
 
     def weak_spots(self, mesh: Mesh) -> Static:
         """For a mesh with no admissible stress field: the field that lacks least strength."""

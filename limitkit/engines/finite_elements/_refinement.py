@@ -29,9 +29,10 @@ _MOST_ENLARGEMENTS = 5
 _MOST_FAILURES = 3  # meshes in a row on which the solver gives nothing to go by
 _MOST_BEYOND = 0.02  # of the yielding, beyond the window, before the window grows
 _FIRST_MOVES = 3  # of a first mesh's nodes, where moves are cheap
+_FIRST_GAIN = 0.08  # of the gap, which such a move must close for another to follow
 _WORTH_SEEDING = 0.02  # the gap above which a first mesh is rebuilt on discovered slip lines
-_UPPER_COST = 2.5  # of a step of the upper bound, for each triangle, over the lower bound's
-_LAGGING = 0.4  # a bound waits while it gains less than this share of the other's, for its cost
+_UPPER_COST = 1.2  # of a step of the upper bound, for each triangle, over the lower bound's
+_LAGGING = 0.6  # a bound waits while it gains less than this share of the other's, for its cost
 
 
 class BracketOptions(Options):
@@ -78,7 +79,11 @@ class Refinement:
         wanted, model = self._options.gap, self._whole
         translates = model.seek == "reaction" and not (model.bodies[0].motion or (0, 0, 0))[2]
         steps: list[Callable[[], bool]] = [self._align_first]
-        if translates and model.copies == 1 and self._hoped_gap() > max(2 * wanted, _WORTH_SEEDING):
+        if (
+            translates
+            and len(model.regions) + len(model.bodies) > 2
+            and self._hoped_gap() > max(2 * wanted, _WORTH_SEEDING)
+        ):
             steps = [lambda: self._begin(discover(), seeded=True) or self._align_first()]
         while True:
             self._settle_factors()
@@ -121,15 +126,15 @@ class Refinement:
         return self._ledger.gap(self._lower.attempt.estimate, self._upper.attempt.estimate)
 
     def _align_first(self) -> bool:
-        """Move the first mesh's nodes while that gains much. The stress field gains by it too."""
-        before = self._upper.mesh
+        """Move a first mesh's nodes, which is cheap, for as long as either bound gains much."""
+        lower, upper = self._lower, self._upper
+        jobs = {lower: lower.align, upper: lambda: upper.align(lower.attempt)}
         for _ in range(_FIRST_MOVES):
-            gap = self._hoped_gap()
-            side_by_side(partial(self._upper.align, self._lower.attempt))
-            if not self._options.gap < self._hoped_gap() < 0.9 * gap:
-                break
-        if self._upper.mesh is not before and self._hoped_gap() > self._options.gap:
-            side_by_side(partial(self._lower.solve, self._upper.mesh))
+            gap, before = self._hoped_gap(), {side: side.attempt.estimate for side in jobs}
+            if gap > self._options.gap:
+                side_by_side(*jobs.values())
+            gains = {side: _gain(before[side], side.attempt.estimate) for side in jobs}
+            jobs = {side: job for side, job in jobs.items() if gains[side] > _FIRST_GAIN * gap}
         return True
 
     def _refine(self) -> bool:
@@ -138,26 +143,24 @@ class Refinement:
         on_lower, on_upper = self._gap_shares()
         gap = min(self._hoped_gap(), 2.0)
         gains = np.minimum(self._gains, gap)
-        stress_mesh = lower.finer(on_lower, stalled=gains[0] < 0.1 * gap)
+        stress_mesh, parents = lower.finer(on_lower, stalled=gains[0] < 0.1 * gap)
         flow_mesh, flow = upper.finer(on_upper)
         sizes = np.array([len(stress_mesh), len(flow_mesh)])
-        scores = gains / (sizes * [1, _UPPER_COST]) * (sizes <= self._options.max_triangles)
+        # A step closes about a third of a bound's error; the rest of the gap may be either's.
+        errors = 2 * gains + max(gap - 2 * gains.sum(), 0.0) / 2
+        scores = errors / (sizes * [1, _UPPER_COST]) * (sizes <= self._options.max_triangles)
         if not scores.any():
             return False
         chosen = scores >= _LAGGING * scores.max()
-        jobs = partial(lower.solve, stress_mesh), partial(upper.advance, flow_mesh, flow, static)
+        jobs = (
+            partial(lower.advance, stress_mesh, parents, far_to_go=gap > 4 * self._options.gap),
+            partial(upper.advance, flow_mesh, flow, static),
+        )
         before = lower.attempt.estimate, upper.attempt.estimate
         side_by_side(*(job for job, wanted in zip(jobs, chosen, strict=True) if wanted))
-        for side, (old, new) in enumerate(
-            zip(before, (lower.attempt.estimate, upper.attempt.estimate), strict=True)
-        ):
-            if chosen[side]:
-                gain = (
-                    abs(new - old) / (max(abs(new), abs(old)) or 1.0)
-                    if None not in (old, new)
-                    else gap
-                )
-                self._gains[side] = max(gain, 0.3 * gains[side], 1e-9)
+        for side in np.flatnonzero(chosen):
+            gain = _gain(before[side], (lower, upper)[side].attempt.estimate)
+            self._gains[side] = max(gain, 0.3 * gains[side], 1e-9)
         solved = lower.attempt.raw and upper.attempt.raw
         self._failures = 0 if solved else self._failures + 1
         return True
@@ -252,4 +255,11 @@ class Refinement:
         """Where strong ground sets the answer, stresses are far above those of the loads."""
         static = self._lower.attempt
         if static.raw and self._whole.seek != "strength-factor":
-            self._prover.stress = static.grid.stress * max(abs(static.raw.objective) / 30, 1.0)
+            self._prover.stress = static.grid.stress * max(abs(static.raw.objective) / 10, 1.0)
+
+
+def _gain(before: float | None, after: float | None) -> float:
+    """The relative change in a bound; a whole one where it has only just been found, or lost."""
+    if before is None or after is None:
+        return 1.0
+    return abs(after - before) / (max(abs(after), abs(before)) or 1.0)

@@ -17,6 +17,7 @@ from limitkit.engines.finite_elements._cone_programme import (
     summed,
 )
 from limitkit.engines.finite_elements._discretisation import DEGREE, Discretisation, field_at
+from limitkit.engines.finite_elements._moving_nodes import Moves, pinned_nodes
 from limitkit.engines.finite_elements._plates import Plate, yielding_plates
 from limitkit.engines.finite_elements._solvers import Matrix, Solution
 
@@ -44,6 +45,13 @@ class Stresses(NamedTuple):
     shearing: Vectors
     speeds: Array
 
+    @property
+    def work(self) -> Array:
+        """In each triangle, that of the shear stresses on the yielding."""
+        xx, yy, xy = np.moveaxis(self.values, -1, 0)
+        work: Array = (np.abs(self.shearing) * np.hypot(xx - yy, 2 * xy)).sum(axis=1)
+        return work
+
 
 class StaticProgramme(EqualityProgramme):
     """Minimises the power handed to the driven body, or maximises the live loads' factor.
@@ -52,12 +60,19 @@ class StaticProgramme(EqualityProgramme):
     unused. That is negative on a mesh with no admissible field, and the multipliers then show
     where the mesh is too coarse. Shares are of the strength under the mean ``pressures`` at the
     window's control points; the nearer these are to the answer's, the truer the share.
+
+    Given stresses on this mesh to linearise ``about``, and a firmness, the nodes may move too.
     """
 
     def __init__(
-        self, grid: Discretisation, *, margin: bool = False, pressures: Array | None = None
+        self,
+        grid: Discretisation,
+        *,
+        margin: bool = False,
+        pressures: Array | None = None,
+        about: tuple[Stresses, float] | None = None,
     ) -> None:
-        super().__init__(16 * _COUNT * len(grid.mesh) + 1000)
+        super().__init__(18 * _COUNT * len(grid.mesh) + 1000)
         mesh, seek = grid.mesh, grid.model.seek
         self._grid, self._owner = grid, np.repeat(np.arange(len(mesh)), _COUNT)
         self._scale = 1 + grid.overburden(mesh.centres, np.arange(len(mesh)))
@@ -69,6 +84,8 @@ class StaticProgramme(EqualityProgramme):
             known = slice(pressures.size)
             pore = self._control(grid.soil.pore_pressure).ravel()[known]
             self._usual[known] = np.maximum(pressures.ravel() - pore, 0.02 * self._usual[known])
+        self._about = about and about[0]
+        self.moves = about and self._allow_moves(*about)
         self._choose_stresses()
         self._balance_triangles()
         self._match_tractions()
@@ -94,6 +111,13 @@ class StaticProgramme(EqualityProgramme):
             float(self.evaluate(self._objective, solution)[0]),
             np.asarray(yields * (first + 1j * second)).reshape(-1, _COUNT) / self._scale[:, None],
             np.hypot(*pushes.sum(axis=2)) * mesh.heights / (mesh.areas * self._scale),
+        )
+
+    def _allow_moves(self, known: Stresses, firmness: float) -> Moves:
+        """What a move leaves out is of second order, and in proportion to the work done there."""
+        work = np.repeat(known.work / 3, 3)
+        return Moves(
+            self, self._grid.mesh, pinned_nodes(self._grid), firmness * (work + 0.3 * work.mean())
         )
 
     def _points(self, sides: Indices) -> Indices:
@@ -203,8 +227,17 @@ class StaticProgramme(EqualityProgramme):
         dead, live = (loads.body_force[:, None] * sizes for loads in (grid.dead, grid.live))
         unit = np.repeat(1 / self._scale, sizes.shape[1])
         start = self.shape[0]
-        for first, second, part in ((self._xx, self._xy, np.real), (self._xy, self._yy, np.imag)):
+        for axis, part in enumerate((np.real, np.imag)):
+            first, second = (self._xx, self._xy) if axis == 0 else (self._xy, self._yy)
             balance = along_x @ first + along_y @ second + self._loads(part(dead), part(live))
+            if self.moves and self._about:
+                known, every = self._about.values, np.ones(len(mesh), dtype=bool)
+                balance += self.moves.gradient(known[..., 2 * axis], DEGREE, every).real
+                balance += self.moves.gradient(known[..., 2 - axis], DEGREE, every).imag
+                weights = part(dead + live * self._about.objective)
+                balance += scaled(
+                    weights, self.moves.swelling[self._owner[:: _COUNT // sizes.shape[1]]]
+                )
             self.require_zero(scaled(unit, balance))
         self._balances = slice(start, self.shape[0])
 
@@ -223,8 +256,12 @@ class StaticProgramme(EqualityProgramme):
     def _match_tractions(self) -> None:
         grid = self._grid
         one, other = grid.mesh.inner.T
-        pairs = zip(self._tractions(one), self._tractions(other, reverse=True), strict=True)
-        for here, there in pairs:
+        (normal, shear), beyond = self._tractions(one), self._tractions(other, reverse=True)
+        if self.moves and self._about:  # an edge that turns feels the jump in stress along it
+            sums = self._about.values[..., :2].sum(axis=-1).ravel()
+            jumps = sums[self._points(one)] - sums[self._points(other)[:, ::-1]]
+            shear += self.moves.stretching(one, jumps).imag
+        for here, there in zip((normal, shear), beyond, strict=True):
             self.require_zero(self._per_scale(one, here - there))
         free = grid.sides("free")
         dead, live = self._applied(grid.dead.traction), self._applied(grid.live.traction)
@@ -279,12 +316,40 @@ class StaticProgramme(EqualityProgramme):
                 self.require_positive(capacity - self._supports[[index]])
         on_bodies = self._loads(grid.dead.on_bodies, grid.live.on_bodies)
         on_bodies -= gather.real @ normal + gather.imag @ shear
+        if self.moves and self._about:
+            on_bodies -= self._shifted_contacts(self.moves, self._about, work)
         for index, rates in enumerate(grid.support_rates):
             on_bodies += self._multiples(rates, self._supports[[index]])
         self.require_zero(on_bodies[3 * grid.driven :])
         for plate in yielding_plates(grid):
             self._limit_bending(plate, normal)
         return summed(grid.motion, on_bodies[:3]) if grid.driven else self.constant(0.0)
+
+    def _shifted_contacts(self, moves: Moves, known: Stresses, work: Vectors) -> Matrix:
+        """How the tractions' resultants on the bodies change as nodes slide along the contacts."""
+        grid, sides = self._grid, self._grid.sides("contact")
+        xx, yy, xy = known.values.reshape(-1, 3)[self._points(sides)].transpose(2, 0, 1)
+        normal = (xx + yy) / 2
+        traction = normal + ((xx - yy) / 2 + 1j * xy) * grid.normals(sides).conj()[:, None] ** 2
+        resultants = (traction.conj()[..., None] * work).real.sum(axis=1)
+        change = moves.stretching(sides, resultants).real
+        shares = (
+            traction.real
+            @ bernstein.side_products(DEGREE, 1)
+            * np.abs(grid.mesh.chords[sides, None])
+        )
+        turning = moves.sliding(sides, np.arange(2.0), 1j * grid.normals(sides).conj()).real
+        count, rows = grid.dead.on_bodies.size, 3 * grid.contact_body[:, None]
+        forces = mixing(
+            1.0,
+            rows + np.arange(3),
+            np.arange(change.shape[0]).reshape(-1, 3),
+            (count, change.shape[0]),
+        )
+        moments = mixing(
+            shares, rows + 2, np.arange(shares.size).reshape(-1, 2), (count, shares.size)
+        )
+        return forces @ change + moments @ turning
 
     def _limit_bending(self, plate: Plate, normal: Matrix) -> None:
         """On each span the moment M is a polynomial with M″ equal to the load across the plate."""

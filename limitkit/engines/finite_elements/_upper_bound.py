@@ -7,15 +7,14 @@ from limitkit.engines.finite_elements import _bernstein as bernstein
 from limitkit.engines.finite_elements import _indicators as indicators
 from limitkit.engines.finite_elements._discretisation import DEGREE
 from limitkit.engines.finite_elements._factor_search import MOST_TRIALS
+from limitkit.engines.finite_elements._firmness import FIRM, SOFT, Firmness
 from limitkit.engines.finite_elements._kinematic import Flow, Freedom
 from limitkit.engines.finite_elements._ledger import Ledger
 from limitkit.engines.finite_elements._mesh import Mesh
 from limitkit.engines.finite_elements._proofs import Kinematic, Prover, Static
 from limitkit.engines.finite_elements._skin import skin_slide
 
-_GAP_PORTION = 0.7
-# How firmly nodes resist being moved. At the last they stay still.
-_SOFTEST, _ON_A_PLAIN_MESH, _ON_SLIP_LINES, _FIRMEST = 0.03, 0.2, 1.0, 6.0
+_GAP_PORTION = 0.75
 
 
 class UpperBound:
@@ -28,7 +27,7 @@ class UpperBound:
         self, prover: Prover, ledger: Ledger, mesh: Mesh, static: Static, *, seeded: bool
     ) -> None:
         self._prover, self._ledger = prover, ledger
-        self._firmness = _ON_SLIP_LINES if seeded else _ON_A_PLAIN_MESH
+        self._firmness = Firmness(FIRM if seeded else SOFT)
         if not ledger.kinematic:
             prover.upper.estimate = 1.1 * max(prover.lower.estimate, 1.0)
         self.start_on(mesh, static)
@@ -77,11 +76,8 @@ class UpperBound:
             self.start_on(mesh, static)
             return
         freedom = self._freedom(mesh, flow, static)
-        if self._firmness >= _FIRMEST:
-            self._firmness /= 1.5
-        elif self._move(mesh, freedom, flow):
-            return
-        self.solve(mesh, freedom)
+        if not (self._firmness.allows_a_move() and self._move(mesh, freedom, flow)):
+            self.solve(mesh, freedom)
 
     def _freedom(self, mesh: Mesh, flow: Flow, static: Static) -> Freedom:
         moving: Mask = mesh.around(indicators.moving(mesh, flow))
@@ -93,22 +89,15 @@ class UpperBound:
         return Freedom(moving, indicators.compressed(mesh, static.grid, static.raw))
 
     def _move(self, mesh: Mesh, freedom: Freedom, flow: Flow) -> bool:
-        """Move the nodes, and keep the move only if the bound truly gains by it.
-
-        The firmness follows how much of the promised gain came true, as a trust region would.
-        """
+        """Move the nodes, and keep the move only if the bound truly gains by it."""
         prover, before = self._prover, self.attempt.estimate
-        moved = prover.aligned(mesh, freedom, flow, self._firmness)
+        moved = prover.aligned(mesh, freedom, flow, self._firmness.value)
         if not moved or before is None:
             return False
         attempt = prover.kinematic(moved[0], freedom)
         self._ledger.keep(attempt.proof)
         gained = prover.model.sense * (attempt.estimate - before) if attempt.estimate else 0.0
-        share = gained / (abs(moved[1] - before) or 1.0)
-        self._firmness = max(
-            self._firmness * (0.4 if share > 0.6 else 1 if share > 0.25 else 4), _SOFTEST
-        )
-        if gained <= 0:
+        if not self._firmness.accepts(gained, moved[1] - before):
             prover.upper.estimate = before
             return False
         self.mesh, self.freedom, self.attempt = moved[0], freedom, attempt
