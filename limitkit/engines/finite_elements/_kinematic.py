@@ -70,11 +70,13 @@ class Flow(NamedTuple):
 class Freedom(NamedTuple):
     """Which triangles may move, and which are too ``compressed`` for a cut-off to matter.
 
-    Leaving either freedom out makes the programme smaller, and its bound no less valid.
+    Given a ``heading``, the bodies may only move in proportion to it. Leaving out any freedom
+    makes the programme smaller, and its bound no less valid.
     """
 
     moving: Mask
     compressed: Mask
+    heading: Array | None = None
 
     @classmethod
     def full(cls, count: int) -> "Freedom":
@@ -107,7 +109,11 @@ class KinematicProgramme(InequalityProgramme):
         driven = np.arange(grid.dead.on_bodies.size) < 3 * grid.driven
         motion = np.zeros(len(driven))
         motion[driven] = 0.0 if held or not grid.driven else grid.motion
-        self._bodies = self.unknowns(~driven) + self.constant(motion)
+        if freedom.heading is None:
+            self._bodies = self.unknowns(~driven) + self.constant(motion)
+        else:
+            amount = self.unknowns([True])[np.zeros(len(driven), dtype=int)]
+            self._bodies = scaled(freedom.heading / np.linalg.norm(freedom.heading), amount)
         self._plates = [(plate, self._deflections(plate)) for plate in yielding_plates(grid)]
         self._about = about and about[0]
         self.moves = about and self._allow_moves(*about)

@@ -85,7 +85,8 @@ class Prover:
     def open(self, window: Window) -> None:
         """Go on in another window."""
         self.window, self.model = window, self._ground(*window)
-        self.lower.limits = self.upper.limits = LEAST_FACTOR, self.upper.limits[1]
+        self.lower.limits = LEAST_FACTOR, self.lower.limits[1]
+        self.upper.limits = LEAST_FACTOR, GREATEST_FACTOR
 
     def stop(self) -> None:
         """Start no more solves."""
@@ -94,8 +95,10 @@ class Prover:
     def static(self, mesh: Mesh, clearance: float = 0.0) -> Static:
         """The lower bound; for a strength factor, at a trial with this relative ``clearance``."""
         # A mesh that falls far short of the mechanism needs refining, not a lower factor.
-        if self.upper.limits[1] < GREATEST_FACTOR:
-            self.lower.estimate = max(self.lower.estimate, 0.6 * self.upper.estimate)
+        if self.lower.limits[1] < GREATEST_FACTOR:
+            self.lower.estimate = max(
+                self.lower.estimate, 0.6 * min(self.upper.estimate, self.lower.limits[1])
+            )
         grid = self._grid(self._whole(mesh), self.lower.trial(clearance))
         pressures = self._pressures(grid)
         programme = StaticProgramme(grid, pressures=pressures)
@@ -289,7 +292,7 @@ class Prover:
             low, high = self.lower.limits
             stands = isinstance(field, StressField)
             limits = (max(low, checked.bound), high) if stands else (low, min(high, checked.bound))
-            self.lower.limits = self.upper.limits = limits
+            self.lower.limits, self.upper.limits = limits, (limits[0], GREATEST_FACTOR)
         return checked and Proof(checked.bound, field, checked.proved_for)
 
     def _is_tight(self, bound: float, estimate: float | None) -> bool:

@@ -143,6 +143,10 @@ class Refinement:
         on_lower, on_upper = self._gap_shares()
         gap = min(self._hoped_gap(), 2.0)
         gains = np.minimum(self._gains, gap)
+        if gains[1] < 0.05 * gap and upper.misses(static):
+            side_by_side(partial(upper.follow, lower.mesh, static))
+            self._gains[1] = np.inf
+            return True
         stress_mesh, parents = lower.finer(on_lower, stalled=gains[0] < 0.1 * gap)
         flow_mesh, flow = upper.finer(on_upper)
         sizes = np.array([len(stress_mesh), len(flow_mesh)])

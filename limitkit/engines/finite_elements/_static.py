@@ -37,6 +37,7 @@ class Stresses(NamedTuple):
         objective: The power handed to the driven body, the live loads' factor, or the margin.
         shearing: From the multipliers, how much each control point yields, and which way.
         speeds: Likewise, how fast each triangle moves.
+        heading: Likewise, but for its sign, how the free bodies move.
     """
 
     values: Array
@@ -44,6 +45,7 @@ class Stresses(NamedTuple):
     objective: float
     shearing: Vectors
     speeds: Array
+    heading: Array
 
     @property
     def work(self) -> Array:
@@ -111,6 +113,7 @@ class StaticProgramme(EqualityProgramme):
             float(self.evaluate(self._objective, solution)[0]),
             np.asarray(yields * (first + 1j * second)).reshape(-1, _COUNT) / self._scale[:, None],
             np.hypot(*pushes.sum(axis=2)) * mesh.heights / (mesh.areas * self._scale),
+            solution.multipliers[self._body_balances],
         )
 
     def _allow_moves(self, known: Stresses, firmness: float) -> Moves:
@@ -320,7 +323,9 @@ class StaticProgramme(EqualityProgramme):
             on_bodies -= self._shifted_contacts(self.moves, self._about, work)
         for index, rates in enumerate(grid.support_rates):
             on_bodies += self._multiples(rates, self._supports[[index]])
+        start = self.shape[0]
         self.require_zero(on_bodies[3 * grid.driven :])
+        self._body_balances = slice(start, self.shape[0])
         for plate in yielding_plates(grid):
             self._limit_bending(plate, normal)
         return summed(grid.motion, on_bodies[:3]) if grid.driven else self.constant(0.0)

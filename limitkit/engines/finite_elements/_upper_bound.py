@@ -15,6 +15,7 @@ from limitkit.engines.finite_elements._proofs import Kinematic, Prover, Static
 from limitkit.engines.finite_elements._skin import skin_slide
 
 _GAP_PORTION = 0.75
+_ELSEWHERE = 0.2
 
 
 class UpperBound:
@@ -30,12 +31,44 @@ class UpperBound:
         self._firmness = Firmness(FIRM if seeded else SOFT)
         if not ledger.kinematic:
             prover.upper.estimate = 1.1 * max(prover.lower.estimate, 1.0)
+        self._to_beat: float | None = None
         self.start_on(mesh, static)
 
     def start_on(self, mesh: Mesh, static: Static) -> None:
         """Go on with a mesh that has no mechanism yet."""
         moving = ~np.isin(mesh.regions, indicators.idle_rock(static.grid, static.raw))
         self.solve(mesh, Freedom(moving, np.zeros(len(mesh), dtype=bool)))
+
+    def misses(self, static: Static) -> bool:
+        """Whether much of what holds a stress field back lies where this mechanism is still."""
+        if not static.raw or not self.attempt.raw or self._to_beat is not None:
+            return False
+        source = static.grid.mesh
+        moves = indicators.moving(self.mesh, self.attempt.raw)[
+            self.mesh.locate(source.centres[~source.endless])
+        ]
+        work = static.raw.work[~source.endless]
+        return bool(work[~moves].sum() > _ELSEWHERE * work.sum())
+
+    def follow(self, mesh: Mesh, static: Static) -> None:
+        """Turn to the mode of failure that a stress field points to, on that field's mesh.
+
+        Another mode may be better on a coarse mesh, and refining that one never finds this one.
+        So the bodies are steered until the new mode has beaten the old.
+        """
+        assert static.raw
+        self._to_beat, self._firmness = self.attempt.estimate, Firmness(SOFT)
+        moving = mesh.around(indicators.fast(mesh, static.raw.speeds[: len(mesh)], 0.1))
+        self.solve(mesh, Freedom(moving, np.zeros(len(mesh), dtype=bool), self._heading(static)))
+        self.align(static)
+
+    def _heading(self, static: Static) -> Array | None:
+        model, estimate = self._prover.model, self.attempt.estimate
+        if self._to_beat is None or not static.raw or not static.raw.heading.any():
+            return None
+        beaten = estimate is not None and model.sense * (estimate - self._to_beat) > 0
+        rigid = all(body.moment_capacity is None for body in model.bodies)
+        return static.raw.heading if rigid and model.seek != "reaction" and not beaten else None
 
     def solve(self, mesh: Mesh, freedom: Freedom, clearance: float = 0.0) -> None:
         """Go on with this mesh as it is."""
@@ -86,7 +119,9 @@ class UpperBound:
         moving |= indicators.fast(
             mesh, static.raw.speeds[static.grid.mesh.locate(mesh.centres)], 0.1
         )
-        return Freedom(moving, indicators.compressed(mesh, static.grid, static.raw))
+        return Freedom(
+            moving, indicators.compressed(mesh, static.grid, static.raw), self._heading(static)
+        )
 
     def _move(self, mesh: Mesh, freedom: Freedom, flow: Flow) -> bool:
         """Move the nodes, and keep the move only if the bound truly gains by it."""
