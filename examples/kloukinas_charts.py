@@ -16,7 +16,6 @@ def main(points=30):
         heel.plot(kh, np.maximum(np.tan(np.radians(angle)), 0), label=f"slope {slope}°")
     heel.set(xlabel="kh", ylabel="least heel / H")
 
-    # A wall whose heel is too short has no Rankine answer, so its curve starts later.
     heels, shakings = np.linspace(2, 11.5, points), (0, 0.1, 0.2, 0.3)
     grid = {"section.heel": heels, "seismic.kh": shakings}
     rows = lk.sweep("cantilever-wall", grid, methods=["check"], workers=1).rows

@@ -70,8 +70,10 @@ def test_kloukinass_heel_shortens_with_shaking_and_factors_grow_with_width():
 @pytest.mark.slow
 def test_the_passive_methods_lie_in_order_round_the_true_value():
     found = curves(passive_coefficients.main(points=2, gap=0.1, workers=1).axes[0])
-    assert [found[name][0] for name in found] == pytest.approx([3, 3, 3])
-    assert found["wedge"][1] > found["multiblock"][1] > 6.5476 * np.cos(np.pi / 6) > found["shi"][1]
+    assert [found[name][0] for name in ("wedge", "multiblock", "shi")] == pytest.approx([3, 3, 3])
+    true = 6.5476 * np.cos(np.pi / 6)
+    assert found["wedge"][1] > found["multiblock"][1] > true
+    assert found["shi"][1] == pytest.approx(true, rel=0.02)  # on its spiral
 
 
 def test_the_tutorials_mechanism_beats_the_wedge(capsys):

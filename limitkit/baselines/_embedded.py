@@ -167,7 +167,8 @@ class FreeEarth(_SheetMethod):
 
     def _restraint(self, problem: Problem, net: NetPressure) -> tuple[Array, float]:
         (support,), force = problem.support, float(net.forces.sum())
-        return -force * (net.depths > support.depth), force / math.cos(math.radians(support.angle))
+        shear = np.where(net.depths > support.depth, -force, 0.0)
+        return shear, force / math.cos(math.radians(support.angle))
 
 
 class Cantilever(_SheetMethod):
