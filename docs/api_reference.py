@@ -90,12 +90,22 @@ def on_files(files, config):
         files.append(File.generated(config, path, content=text))
 
 
+def plain(annotation):
+    """A type without the validators that ``Annotated`` attaches to it."""
+    if isinstance(annotation, griffe.ExprBinOp):
+        return griffe.ExprBinOp(
+            plain(annotation.left), annotation.operator, plain(annotation.right)
+        )
+    if isinstance(annotation, griffe.ExprSubscript) and str(annotation.left) == "Annotated":
+        return annotation.slice.elements[0]
+    return annotation
+
+
 class Markdown(griffe.Extension):
     """Fences a docstring's examples, links the public names in it, and tidies fields' types."""
 
     def on_attribute_instance(self, *, attr, **_):
-        if str(attr.annotation).startswith("Annotated["):
-            attr.annotation = attr.annotation.slice.elements[0]
+        attr.annotation = plain(attr.annotation)
 
     def on_instance(self, *, obj, **_):
         if not obj.docstring:
