@@ -5,9 +5,9 @@ from itertools import product
 from typing import Any, ClassVar
 
 import numpy as np
-from limitkit.mechanisms.ranges import foot_and_crack, reach_ranges, why_not_driven
 
 import limitkit as lk
+from limitkit.mechanisms.ranges import foot_and_crack, reach_ranges, why_not_driven
 
 _PLANE = 1e-3  # the sweep, in degrees, that stands for a plane
 

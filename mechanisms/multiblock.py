@@ -5,6 +5,9 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Annotated, Any
 
+from pydantic import Field
+
+import limitkit as lk
 from limitkit.mechanisms.ranges import (
     FURTHEST,
     foot_and_crack,
@@ -13,9 +16,6 @@ from limitkit.mechanisms.ranges import (
     why_not_translating,
 )
 from limitkit.mechanisms.wedge import nested_wedges
-from pydantic import Field
-
-import limitkit as lk
 
 _SLIVER = 1e-5  # of the height: the best last block under a line load may have no width at all
 

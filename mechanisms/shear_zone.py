@@ -5,6 +5,9 @@ from itertools import pairwise
 from typing import Annotated, Any
 
 import numpy as np
+from pydantic import Field
+
+import limitkit as lk
 from limitkit.mechanisms.multiblock import Multiblock
 from limitkit.mechanisms.ranges import (
     FURTHEST,
@@ -13,9 +16,6 @@ from limitkit.mechanisms.ranges import (
     is_one_sand,
     why_not_driven,
 )
-from pydantic import Field
-
-import limitkit as lk
 
 
 @dataclass

@@ -6,14 +6,13 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, ClassVar
 
+import limitkit as lk
 from limitkit.mechanisms.ranges import (
     foot_and_crack,
     is_one_sand,
     reach_ranges,
     why_not_translating,
 )
-
-import limitkit as lk
 
 
 @dataclass
