@@ -110,7 +110,8 @@ def test_the_bracket_and_the_check_are_methods_too():
     short, long = lk.sweep(
         "cantilever-wall", {"section.heel": [1, 7.5]}, methods=["check"], workers=1
     )
-    assert (short["status"], round(long["factors.sliding"], 2)) == ("declined", 1.03)
+    assert round(long["factors.sliding"], 2) == 1.03
+    assert short["status"] == "ok" and short["factors.sliding"] < 0.5  # far less soil on the heel
 
 
 def test_a_killed_sweep_resumes_with_a_users_mechanism_in_the_workers(tmp_path):

@@ -171,7 +171,8 @@ class Labels:
 
     def __init__(self, ax: Axes, view: View) -> None:
         self._ax, self._view = ax, view
-        width, height = ax.get_position(original=True).size * ax.figure.bbox.size / ax.figure.dpi
+        share, page = ax.get_position(original=True), ax.figure.bbox
+        width, height = np.multiply(share.size, page.size) / ax.figure.dpi  # in inches
         spans = (view.right - view.left) / width, (view.top - view.bottom) / height
         self._point = max(spans) / 72  # in the data's units
         self._taken: list[shapely.Polygon] = []
