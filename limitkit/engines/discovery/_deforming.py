@@ -98,7 +98,7 @@ def _toppling_bases(motion: Motion) -> Vectors:
             foot = feet[feet.imag.argmin()] * model.length
             x = foot.real + way * _TOPPLING * (model.surface_level(foot.real) - foot.imag)
             bases.append((foot, x + 1j * model.surface_level(x)))
-    return np.reshape(bases, (-1, 2)) / model.length
+    return np.asarray(np.array(bases, complex).reshape(-1, 2) / model.length)
 
 
 def _mesh(section: Section, lines: Vectors, tolerance: float, points: Vectors) -> Mesh | None:
@@ -114,7 +114,7 @@ def _covered(mesh: Mesh, motion: Motion, *, whole: bool = False) -> Mask:
     before = shapely.polygons(as_pairs(motion.nodes[motion.mesh.triangles[motion.moving]]))
     centroids = shapely.points(as_pairs(corners.mean(axis=1)))
     moved = np.zeros(len(corners), bool)
-    moved[shapely.STRtree(before).query(centroids, "intersects")[0]] = True
+    moved[shapely.STRtree(np.asarray(before)).query(centroids, "intersects")[0]] = True
     mostly: Mask = (np.bincount(mesh.block, (moved - 0.5) * areas(corners)) > 0)[mesh.block]
     return mostly if whole else mostly | moved
 

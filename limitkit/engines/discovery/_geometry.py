@@ -21,7 +21,7 @@ def cross(first: Vectors | complex, second: Vectors | complex) -> Array:
 def as_points(coordinates: object) -> Vectors:
     """Rows of (x, y) as complex numbers."""
     table = np.asarray(coordinates, dtype=float).reshape(-1, 2)
-    return table[:, 0] + 1j * table[:, 1]
+    return np.asarray(table[:, 0] + 1j * table[:, 1])
 
 
 def as_pairs(points: Vectors) -> Array:
@@ -75,7 +75,7 @@ def crossing_points(first: Vectors, second: Vectors) -> Vectors:
 
 def weld(points: Vectors, tolerance: float) -> Indices:
     """For each point, the first of those that lie within ``tolerance`` of it."""
-    shapes = shapely.points(points.real, points.imag)
+    shapes = np.asarray(shapely.points(points.real, points.imag))
     one, other = shapely.STRtree(shapes).query(shapes, "dwithin", distance=tolerance)
     first = np.arange(len(points))
     np.minimum.at(first, one, other)
@@ -90,7 +90,7 @@ def split(points: Vectors, ends: Indices, tolerance: float) -> tuple[Indices, In
     Returns the pieces, in order along each segment, and the segment that each came from.
     """
     segments = points[ends]
-    tree = shapely.STRtree(shapely.points(points.real, points.imag))
+    tree = shapely.STRtree(np.asarray(shapely.points(points.real, points.imag)))
     parent, point = tree.query(shapely.linestrings(as_pairs(segments)), "dwithin", tolerance)
     share = ((points[point] - segments[parent, 0]) / np.diff(segments)[parent, 0]).real
     own = (point[:, None] == ends[parent]).any(axis=1)

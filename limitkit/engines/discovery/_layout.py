@@ -14,7 +14,6 @@ from scipy import sparse
 
 from limitkit._errors import SolverError
 from limitkit._types import Array, Indices, Vectors
-from limitkit.engines.discovery._geometry import dot
 from limitkit.engines.discovery._lines import Lines
 from limitkit.engines.discovery._section import AIR, FACTORS, Section
 from limitkit.solving._deadline import seconds_left
@@ -57,9 +56,12 @@ class _Programme:
             [lines.compatibility(3 if rotation else 2), sparse.csc_array(live[None])], format="csc"
         )
         self._free = np.flatnonzero(section.across[lines.side] == AIR)
-        self._highs = highspy.Highs()
-        for option in [("output_flag", False), ("threads", 1), ("presolve", "off")]:
-            self._highs.setOptionValue(*option)
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._set(output_flag=False, threads=1, presolve="off")
+
+    def _set(self, **options: int | str) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
 
     def solve(self, factor: float) -> Layout | None:
         lines = self._lines
@@ -70,7 +72,7 @@ class _Programme:
             solution = self._highs.getSolution()
             values, duals = np.array(solution.col_value), np.array(solution.row_dual)
             cost = self._highs.getInfo().objective_function_value
-            self._highs.setOptionValue("simplex_strategy", 4)  # the primal one keeps its basis
+            self._set(simplex_strategy=4)  # the primal one keeps its basis
             amounts = values[self._fixed :]
             line, way = self._line, self._way
             if max(solution.row_value[-1], np.abs(values).max()) > 0.99 * _FASTEST:
@@ -108,8 +110,7 @@ class _Programme:
                 return bool(status == "Optimal")
             # Start afresh. HiGHS also refuses one thread if the process has begun with more.
             self._highs.clearSolver()
-            for option in [("threads", 0), ("simplex_strategy", 1)]:
-                self._highs.setOptionValue(*option)
+            self._set(threads=0, simplex_strategy=1)
         raise SolverError(f"the linear programme for the slip lines failed: {status}")
 
     def _short_lines(self) -> tuple[Indices, Indices]:
@@ -167,7 +168,7 @@ class _Programme:
         part = self._section.across[lines.side]
         contact = np.flatnonzero(part >= 0)
         arms = lines.nodes[lines.ends[contact]] - structure.centres[part[contact], None]
-        carry = np.zeros((len(lines.side), 3, len(structure.body), 3))
+        carry: Array = np.zeros((len(lines.side), 3, len(structure.body), 3))
         for freedom, velocity in enumerate((1 + 0 * arms, 1j + 0 * arms, 1j * arms)):
             local = velocity / lines.unit[contact, None]
             carry[contact, :, part[contact], freedom] = np.c_[local[:, 0].real, local.imag]
@@ -237,6 +238,6 @@ class _Programme:
         sliding = amounts[: len(self._way)] * (self._way[: len(amounts)] < 2)
         line = self._line[: len(amounts)]
         normal = self._opening[line] - forces[line, 1:].sum(axis=1)
-        resisted = float(dot(sliding, self._slip[line] + self._friction[line] * normal).sum())
+        resisted = float(sliding @ (self._slip[line] + self._friction[line] * normal))
         ratio = 1 - cost / max(resisted, 1e-9)
         return float(np.clip(factor / np.clip(ratio, 0.4, 2.5), *FACTORS))

@@ -82,8 +82,8 @@ class Mesh:
             0.0,
         )
         try:
-            cdt.insert_vertices(as_pairs(self.nodes))
-            cdt.insert_edges(edges.astype(np.uintc))
+            cdt.insert_vertices(as_pairs(self.nodes))  # type: ignore[call-overload]
+            cdt.insert_edges(edges.astype(np.uintc))  # type: ignore[call-overload]
         except RuntimeError as error:
             raise TangledError from error
         cdt.erase_super_triangle()
@@ -143,7 +143,7 @@ class Mesh:
 
     def beyond(self, marked: Mask) -> Mask:
         """For each side, whether the triangle across it is marked."""
-        return (self.twin >= 0) & marked[self.twin // 3]
+        return np.asarray((self.twin >= 0) & marked[self.twin // 3])
 
 
 def areas(corners: Vectors) -> Array:
@@ -166,7 +166,7 @@ def straightened(nodes: Vectors, ends: Indices, angle: Array | float = 2e-4) -> 
                 neighbours[before] = neighbours[before] - {node} | {after}
                 neighbours[after] = neighbours[after] - {node} | {before}
     pairs = [(one, other) for one, others in neighbours.items() for other in others if one < other]
-    return nodes[np.array(pairs, dtype=int).reshape(-1, 2)]
+    return np.asarray(nodes[np.array(pairs, dtype=int).reshape(-1, 2)])
 
 
 def _components(count: int, pairs: Indices) -> Indices:

@@ -70,7 +70,7 @@ class Motion:
     @cached_property
     def ends(self) -> Vectors:
         """Those of each interface."""
-        return self.nodes[self.mesh.sides[self.mesh.interfaces]]
+        return np.asarray(self.nodes[self.mesh.sides[self.mesh.interfaces]])
 
     @cached_property
     def jumps(self) -> Array:

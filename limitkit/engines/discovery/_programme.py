@@ -165,8 +165,8 @@ class Programme:
             beside = block[(ends == corner).any(axis=1)]
             if len(beside):
                 point = self._nodes[corner : corner + 1]
-                power = dot(force.sum(), self._last.velocity(beside, point)) if self._last else [0]
-                columns, values = self._velocity(beside[[np.argmax(power)]], point)
+                speeds = self._last.velocity(beside, point) if self._last else 0j
+                columns, values = self._velocity(beside[[dot(force.sum(), speeds).argmax()]], point)
                 self._add_work(columns, dot(force[:, None, None], values))
 
     def _structure(self) -> None:

@@ -57,7 +57,7 @@ class Strengths(NamedTuple):
     @property
     def closed(self) -> Mask:
         """Where soil takes tension but has no friction, so that it cannot open at all."""
-        return self.tension & (self.friction == 0)
+        return np.asarray(self.tension & (self.friction == 0))
 
     @property
     def attraction(self) -> Array:
@@ -181,14 +181,14 @@ class Section:
             found[near[shapely.intersects_xy(region.polygon, x[near], y[near])]] = index
         return found
 
-    def strength_through(self, region: Indices, chords: Vectors) -> Indices:
+    def strength_through(self, region: Indices, chords: Vectors | complex) -> Indices:
         """That of lines in these regions. In cracked soil the vertical ones are cracks."""
         crack = self.cracked[region] & (np.abs(chords.real) < ROUND_OFF)
         return np.asarray(region + crack * len(self._regions))
 
     def is_crack(self, strength: Indices) -> Mask:
         """Which of these strengths are those of cracks."""
-        return strength // len(self._regions) == 1
+        return np.asarray(strength // len(self._regions) == 1)
 
     def strengths(self, factor: float = 1.0) -> Strengths:
         """All the strengths, divided by ``factor`` where a strength factor is sought."""

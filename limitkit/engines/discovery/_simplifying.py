@@ -27,7 +27,7 @@ def simplify(explorer: Explorer, most: int, outline: Explorer | None) -> None:
     if best.freedom == Freedom.DEFORM:
         sliding = outline.found if outline else []
         plainest = min(sliding, key=lambda motion: motion.block_count, default=None)
-        wedge = plainest and outline and _joined(outline, plainest, 1)
+        wedge = _joined(outline, plainest, 1) if plainest and outline else None
         for start in filter(None, [*rigid, wedge]):
             if sheared := explorer.subdivide(start, 0, steps=12):
                 explorer.subdivide(sheared, most - sheared.block_count if most > 2 else 0, 12)
