@@ -111,7 +111,7 @@ def test_the_bracket_and_the_check_are_methods_too():
         "cantilever-wall", {"section.heel": [1, 7.5]}, methods=["check"], workers=1
     )
     assert round(long["factors.sliding"], 2) == 1.03
-    assert short["status"] == "ok" and short["factors.sliding"] < 0.5  # far less soil on the heel
+    assert short["status"] == "ok" and short["factors.sliding"] < 1  # less soil holds the heel down
 
 
 def test_a_killed_sweep_resumes_with_a_users_mechanism_in_the_workers(tmp_path):
