@@ -37,10 +37,13 @@ _WIDEST = 3.0
 # Margins on the estimates of `Bearing`, which a coarse mesh must be able to meet too.
 _STEP_MARGIN = 2.0
 _RAMP_MARGIN = 4.0
+# A jump in pressure is left sharp up to this many times the safe one.
+_SHARPEST = 1.5
 
 # Where a factor or an acceleration is sought, the changed part must not be what governs. So it is
-# sized for a strength divided by this, with half the margins.
-_RESERVE = 2.0
+# sized for a strength divided by the first of these reserves that leaves it no wider than the wall
+# is high, with the margins divided too. Sloping or shaken ground may have little to spare.
+_RESERVES = (2.0, 1.7, 1.5, 1.3, 1.15, 1.0)
 
 
 def well_posed(problem: ProblemT) -> tuple[ProblemT, list[str]]:
@@ -58,12 +61,12 @@ def well_posed(problem: ProblemT) -> tuple[ProblemT, list[str]]:
     wall: Problem = problem
     sentences = []
     for change in (_trimmed, _tapered, _spread):
-        values, said = change(wall)
-        with suppress(InputError):  # past a limit on size: the fault stays, and is reported
-            wall = wall.with_values(values)
-            sentences += said
-    if sentences and wall.whole:
-        sentences[-1] += f" (sized to stand up to a strength factor of about {_RESERVE:g})"
+        for reserve in _RESERVES if wall.whole else (1.0,):
+            values, said = change(wall, reserve)
+            caveat = f"; a strength factor above {reserve:g} may be that of this part alone"
+            with suppress(InputError):  # past a limit on size: the fault stays, and is reported
+                wall = wall.with_values(values) if values else wall
+                sentences += [text + caveat * (wall.seek == "strength-factor") for text in said]
     return cast(ProblemT, wall), sentences
 
 
@@ -73,37 +76,43 @@ def _rounded_up(length: float) -> float:
     return float(f"{math.ceil(length / unit - 1e-9) * unit:.3g}")
 
 
-def _bearing(problem: Problem, x: float) -> Bearing:
-    return Bearing.of(surface_band(problem, x), _RESERVE if problem.whole else 1.0)
+def _widest(problem: Problem, reserve: float) -> float:
+    return problem.wall.height * (_WIDEST if reserve == 1 else 1.0)
 
 
 def _safe_loads(
-    problem: Problem, x: float, load: Load, pressure: float, shear: float, beside: float
+    problem: Problem,
+    reserve: float,
+    x: float,
+    load: Load,
+    pressure: float,
+    shear: float,
+    beside: float,
 ) -> tuple[float, float]:
     """The jump in pressure, and the rise per unit length, that the ground at ``x`` safely bears.
 
     Both fall to nothing as the ground's slope and the load's lean use up the surface's strength.
     """
-    soil, (across, down) = _bearing(problem, x), problem.gravity
+    soil, (across, down) = Bearing.of(surface_band(problem, x), reserve), problem.gravity
     ground, reach = problem.ground.profile, _NARROWEST * problem.wall.height
     slope = max(abs(ground.level(x + side) - ground.level(x)) for side in (-reach, reach)) / reach
     lean = slope + abs(across / down)
     driving = abs(shear) + pressure * (slope + abs(across / down) * load.inertia) + beside * lean
     strength = soil.cohesion + (pressure + beside) * soil.friction
     spare = max(1 - driving / strength, 0.0) if strength else float(not driving)
-    relief = (2.0 if problem.whole else 1.0) / max(-down, 1.0)
+    relief = reserve / max(-down, 1.0)
     frictional = soil.step(beside) - soil.step(0.0)
     step = soil.step(0.0) * (spare if soil.friction else math.sqrt(spare)) + frictional * spare**2
     return relief * step / _STEP_MARGIN, relief * soil.ramp * spare**2 / _RAMP_MARGIN
 
 
-def _tapered(problem: Problem) -> tuple[dict[str, Any], list[str]]:
+def _tapered(problem: Problem, reserve: float) -> tuple[dict[str, Any], list[str]]:
     tapers: dict[int, float] = {}
     height, unit = problem.wall.height, UNITS[problem.units].length
     for number, x, low, high in sharp_edges(problem):
         load, jump = problem.load[number - 1], high - low
-        step, ramp = _safe_loads(problem, x, load, jump, load.horizontal, low)
-        if jump <= 0.75 * _STEP_MARGIN * step or jump > ramp * _WIDEST * height:
+        step, ramp = _safe_loads(problem, reserve, x, load, jump, load.horizontal, low)
+        if jump <= _SHARPEST * step or jump > ramp * _widest(problem, reserve):
             continue
         whole_strength = Bearing.of(surface_band(problem, x))
         if isinstance(load, StripLoad) and jump > whole_strength.strip(load.width, low):
@@ -119,13 +128,13 @@ def _tapered(problem: Problem) -> tuple[dict[str, Any], list[str]]:
     return {f"load.{number}.taper": taper for number, taper in tapers.items()}, sentences
 
 
-def _spread(problem: Problem) -> tuple[dict[str, Any], list[str]]:
+def _spread(problem: Problem, reserve: float) -> tuple[dict[str, Any], list[str]]:
     values, sentences, unit = {}, [], UNITS[problem.units].length
     for number, line in enumerate(problem.load, start=1):
         if not isinstance(line, LineLoad) or on_a_footing(problem, line.distance):
             continue
         # Near the wall, some of the margin is given up if that keeps the centroid.
-        tried = (_bearing_strip(problem, line, daring) for daring in (1.0, 1.4, 2.0))
+        tried = (_bearing_strip(problem, reserve, line, daring) for daring in (1.0, 1.4, 2.0))
         spreads = [_Spread.of(problem, strip) for strip in tried if strip]
         if not spreads or not (line.force or line.horizontal):
             continue
@@ -156,16 +165,17 @@ class _Spread(NamedTuple):
         return cls(strip, start, end, float(np.average(places, weights=shares)))
 
 
-def _bearing_strip(problem: Problem, line: LineLoad, daring: float) -> StripLoad | None:
+def _bearing_strip(problem: Problem, reserve: float, line: LineLoad, daring: float) -> StripLoad | None:
     """The narrowest uniform or triangular pressure within ``daring`` times the safe load."""
     height, x, rear = problem.wall.height, line.distance, problem.fill_width
-    for size in np.geomspace(_NARROWEST * height, _WIDEST * height, 50):
+    for size in np.geomspace(_NARROWEST * height, _widest(problem, reserve), 50):
         base = _rounded_up(max(size, 4e-4))
         beside = min(pressure_at(problem, max(x + side, 1e-9)) for side in (-base, 0, base))
         for width, taper in ((base, 0.0), (base / 2, base / 2)):
             peak, shear = line.force / width, line.horizontal / width
-            step, ramp = _safe_loads(problem, x, line, peak, shear, beside)
-            if not step + ramp * taper or peak > daring * (step + ramp * taper):
+            step, ramp = _safe_loads(problem, reserve, x, line, peak, shear, beside)
+            borne = min(daring, _SHARPEST) * step + daring * ramp * taper
+            if not borne or peak > borne:
                 continue
             start = x - width / 2
             if x < taper:
@@ -194,12 +204,12 @@ def _against_the_wall(centroid: float, half_base: float) -> tuple[float, float]:
     return float(width), float(half_base**2 / width)
 
 
-def _trimmed(problem: Problem) -> tuple[dict[str, Any], list[str]]:
+def _trimmed(problem: Problem, reserve: float) -> tuple[dict[str, Any], list[str]]:
     points = list(problem.ground.points)
     places: list[tuple[Point, Point]] = []
-    for start, end in list(_tiny_steps(problem)):
+    for start, end in list(_tiny_steps(problem, reserve)):
         if not any(a[0] <= start[0] and end[0] <= b[0] for a, b in places) and (
-            chord := _gentle_chord(problem, points, start, end)
+            chord := _gentle_chord(problem, reserve, points, start, end)
         ):
             before, after = chord
             hair = 1e-9 * problem.wall.height
@@ -220,10 +230,11 @@ def _trimmed(problem: Problem) -> tuple[dict[str, Any], list[str]]:
     ]
 
 
-def _steepness(problem: Problem, start: Point, end: Point) -> float:
+def _steepness(problem: Problem, reserve: float, start: Point, end: Point) -> float:
     """A stretch's gradient, over the greatest at which it surely stands with its load."""
     middle, rise = (start[0] + end[0]) / 2, end[1] - start[1]
-    band, soil = surface_band(problem, middle), _bearing(problem, middle)
+    band = surface_band(problem, middle)
+    soil = Bearing.of(band, reserve)
     (across, down), gradient = problem.gravity, abs(rise) / (end[0] - start[0])
     stress = -down * (pressure_at(problem, middle) + band.effective_unit_weight * abs(rise))
     if not stress or not rise:
@@ -239,12 +250,12 @@ def _steepness(problem: Problem, start: Point, end: Point) -> float:
     return max(gradient / limit, toppling) if limit > 0 else math.inf
 
 
-def _tiny_steps(problem: Problem) -> Iterator[tuple[Point, Point]]:
+def _tiny_steps(problem: Problem, reserve: float) -> Iterator[tuple[Point, Point]]:
     """The ends of each run of over-steep ground that is low enough to trim."""
 
     def side(stretch: tuple[Point, Point]) -> float:
         (_, y0), (_, y1) = stretch
-        return math.copysign(1.0, y1 - y0) * (_steepness(problem, *stretch) > 1 + 1e-9)
+        return math.copysign(1.0, y1 - y0) * (_steepness(problem, reserve, *stretch) > 1 + 1e-9)
 
     for steep, group in groupby(pairwise(problem.ground.points), side):
         run = list(group)
@@ -253,7 +264,7 @@ def _tiny_steps(problem: Problem) -> Iterator[tuple[Point, Point]]:
 
 
 def _gentle_chord(
-    problem: Problem, points: list[Point], start: Point, end: Point
+    problem: Problem, reserve: float, points: list[Point], start: Point, end: Point
 ) -> tuple[Point, Point] | None:
     """The shortest chord across a step, as far as can be centred on it, that stands safely."""
     xs, ys = np.transpose(points)
@@ -265,6 +276,6 @@ def _gentle_chord(
         for reach in np.geomspace(0.02 * rise, 20 * share * rise, 60):
             ends = (max(start[0] - reach, first), min(end[0] + reach, last))
             before, after = ((float(x), float(np.interp(x, xs, ys))) for x in ends)
-            if _steepness(problem, before, after) <= share:
+            if _steepness(problem, reserve, before, after) <= share:
                 return before, after
     return None
