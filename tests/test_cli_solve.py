@@ -131,3 +131,25 @@ def test_help_imports_nothing_heavy():
     run = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "solve" in run.stdout
     assert not any(name in run.stderr for name in ("scipy", "cvxpy", "matplotlib"))
+
+
+def test_the_progress_of_a_bracket_includes_the_water(cli):
+    assert "237.7" in cli("bracket", "submerged-fill", "--gap", 0.1).stderr
+
+
+def test_a_factor_below_one_says_that_it_does_not_stand():
+    """A vertical cut in clay stands no higher than 3.83·c/γ, here 4.8 m."""
+    clay = [{"unit_weight": 20, "friction_angle": 0, "cohesion": 25}]
+    result = lk.solve({"slope": {"height": 6, "angle": 90}, "layer": clay}, "rotating-spiral")
+    assert "does not stand" in " ".join(str(result).split())
+    for unproved in ({"value": 1.01}, {"kind": "estimate"}):
+        assert "stand" not in str(result.model_copy(update=unproved))
+
+
+@pytest.mark.parametrize(
+    "arguments", [("effective-distance", "line-load"), ("embedment", "propped-sheet-pile")]
+)
+def test_derive_gives_no_number_once_its_time_has_passed(cli, arguments):
+    derived = cli("derive", *arguments, "--time-limit", 1e-3)
+    assert (derived.exit_code, derived.stdout) == (1, "")
+    assert "allow more time" in derived.stderr

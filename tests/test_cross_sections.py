@@ -162,3 +162,10 @@ def test_loads_that_can_stand_are_left_alone():
         section(load=[road, {"type": "force", "point": [56, 35], "force": [0, -9]}], body=plate),
     ):
         assert problem.least_change() == (problem, [])
+
+
+def test_a_sliver_is_named_where_it_is_widest():
+    ground = [[0, 0], [30, 0], [30, 10], [18, 10], [10, 4], [0, 4]]
+    regions = [{"points": ground}, {"points": [[18, 10.03], [30, 10], [30, 12], [20, 12]]}]
+    with pytest.raises(lk.InputError, match=r"sliver of a gap around \(18\.\d+, 10\.0\d+\)"):
+        lk.CrossSection(soil=[{"unit_weight": 20, "friction_angle": 30}], region=regions)

@@ -124,3 +124,50 @@ def test_the_water_is_stacked_on_the_soils_pressure():
     assert "237.7 kN/m (soil 61.14 + water 176.6)" in ax.get_title("left")
     (total,) = (line for line in ax.child_axes[0].lines if line.get_label() == "soil and water")
     assert -np.trapezoid(*total.get_data()) == pytest.approx(237.72, abs=0.01)
+
+
+def test_the_arrows_of_a_flooded_wall_add_up_to_its_title():
+    ax = lk.solve(ROOT / "tests/cases/flooded-fill.toml", "wedge").plot(axes())
+    soil, water = key(ax)[-2:]
+    assert soil.startswith("P = 61.14 kN/m")
+    assert " ".join(water.split()).startswith("U = 176.6 kN/m")
+    assert "at 2.00 m" in water
+
+
+def test_round_off_is_not_shown_as_a_vertical_thrust():
+    result = lk.solve(sand_wall(30, 1e-6), "coulomb")
+    assert "vertical" not in str(result)
+    assert "down" not in key(result.plot(axes()))[-1]
+
+
+def test_a_skin_slide_is_ringed_on_the_whole_section():
+    sand = lk.load_problem("acads-1a").with_values({"soil.1.cohesion": 0})
+    ax = lk.solve(sand, "rotating-spiral").plot(axes())
+    assert np.ptp(ax.get_xlim()) >= 50
+    assert any("too thin to see" in text for text in key(ax))
+
+
+def test_loads_at_one_point_each_keep_their_label():
+    pad = {"points": at((32, 15), (34, 15), (34, 16), (32, 16)), "unit_weight": 24}
+    push = {"type": "force", "point": at((33, 16))[0], "force": [0, -100], "factored": True}
+    ax = draw(SECTION | {"body": [pad], "load": [push]}, axes())
+    assert sorted(texts(ax)) == ["100 kN/m", "48 kN/m"]
+
+
+def test_a_tapered_pressure_has_one_label():
+    strip = {"type": "strip", "flexible": True, "distance": 3, "width": 4, "pressure": 30}
+    assert texts(draw(sand_wall(load=strip | {"taper": 1}), axes())) == ["30 kPa"]
+    assert texts(draw(sand_wall(load=strip | {"taper": 4}), axes())) == ["0 to 30 kPa"]
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "says"),
+    [
+        ("rough-wall-active", "wall.height=6000", "millimetres"),
+        ("gravity-wall", "wall.height=9", "section.points"),
+    ],
+)
+def test_the_command_warns_of_what_is_wrong_before_solving(cli, name, change, says):
+    drawn = cli("draw", name, "--set", change)
+    assert drawn.exit_code == 0
+    assert says in drawn.stdout

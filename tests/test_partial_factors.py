@@ -236,3 +236,21 @@ def test_factors_with_no_meaning_are_declined():
         lk.with_factors(T_WALL.with_values({"seek": "acceleration"}), "DA2")
     with pytest.raises(lk.NotApplicableError, match="saved model"):
         lk.with_factors(lk.load_problem("acads-1a").model(), "DA1")
+
+
+def test_a_tie_at_no_bearing_is_settled_by_sliding():
+    """The thrust is more than B·cu, so Annex D leaves no resistance in either combination."""
+    clay = {"friction_angle": 0, "cohesion": 25, "base_adhesion": 25}
+    wall = lk.load_problem("gravity-wall").with_values({"foundation": clay})
+    design = lk.with_factors(wall, "DA1", "check", "rankine")
+    assert (design.factors.bearing, design.governing) == (0, "DA1-2")
+    assert "DA1-1 and DA1-2" in design.verdict
+
+
+@pytest.mark.slow
+def test_an_embedded_walls_forces_are_given_for_each_combination():
+    design = lk.with_factors("propped-sheet-pile", "DA3", "bracket", gap=0.2)
+    rows = {row[0].partition(",")[0]: row[-1] for row in design.table()[1]}
+    actions = lk.wall_actions(design.governing_case.answer)
+    assert float(rows["greatest moment"]) == pytest.approx(actions.greatest_moment, rel=1e-3)
+    assert float(rows["support 1"]) == pytest.approx(actions.supports[0], rel=1e-3)

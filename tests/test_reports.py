@@ -124,3 +124,19 @@ def test_a_problem_file_cannot_make_code_run(cli):
     Path("wall.json").write_text(json.dumps(sand_wall().to_dict() | {"method": "trap.py:Trap"}))
     assert cli("solve", "wall.json").exit_code == 2
     assert not Path("sprung").exists()
+
+
+def test_a_report_with_one_estimate_leads_with_it(cli):
+    assert cli("report", "shaft").exit_code == 0
+    answer = answer_of("report.html")[0]
+    assert "liu" in answer
+    assert "No guarantee" in answer
+
+
+def test_a_report_gives_each_input_its_own_unit(cli):
+    strip = {"type": "strip", "distance": 2, "width": 2, "pressure": 50, "horizontal": 7}
+    line = {"type": "line", "distance": 3, "force": 10, "horizontal": 2}
+    lk.report(sand_wall(load=[strip, line]), "report.html", bracket=False, time_limit=1)
+    page = answer_of("report.html")[1]
+    assert "load.1.horizontal7kPa" in page
+    assert "load.2.horizontal2kN/m" in page

@@ -1,6 +1,7 @@
 """The least change that gives ordinary loads and ground a true solution."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -116,3 +117,24 @@ def test_a_road_is_no_slab():
     road = slab.with_values({"load": {"type": "uniform", "pressure": 250, "distance": 2}})
     assert lk.solve(road, "wedge").value == pytest.approx(5468.4, abs=0.05)
     assert lk.bracket(road, gap=0.02).high >= 5468.4
+
+
+@pytest.mark.parametrize("load", [LINE | {"force": 20}, ROAD])
+@pytest.mark.parametrize("wall", ["short-heel", "sheet"])
+def test_loads_on_a_slope_behind_a_whole_wall_are_mended(wall, load):
+    """At half its strength, sand of φ = 30° does not stand at 17° even with no load."""
+    whole = sand_wall(wall__embedment=8) if wall == "sheet" else CASES / f"{wall}.toml"
+    keys = {"seek": "strength-factor", "ground.points": [[0, 0], [10, 3]], "load": [load]}
+    posed, (sentence,) = well_posed(lk.load_problem(whole).with_values(keys))
+    assert not local_failures(posed)
+    assert (
+        1 <= float(re.search(r"factor above ([\d.]+)", sentence)[1]) < math.tan(math.pi / 6) / 0.3
+    )
+    assert "centroid moves" not in sentence
+
+
+def test_a_load_spread_close_to_the_wall_needs_no_second_change():
+    line = LINE | {"distance": 0.4, "force": 30}
+    keys = {"wall__height": 3, "layer__cohesion": 3, "ground__points": [[0, 0], [4.5, 1.46]]}
+    posed, _ = well_posed(sand_wall(31, load=line, **keys))
+    assert well_posed(posed) == (posed, [])

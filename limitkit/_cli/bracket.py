@@ -24,13 +24,13 @@ def bracket(
 ) -> None:
     """Enclose the true answer from both sides. Ctrl-C gives the best bracket so far."""
     with common.reporting(as_json) as output:
-        from limitkit._cli.progress import show_step
+        from limitkit._cli.progress import steps_of
         from limitkit.engines.finite_elements import _bracketing as bracketing
 
         common.check_outputs(file, save, plots=[plot])
         problem = common.read_problem(file, settings)
         limits: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "solver": solver}
-        limits |= {"max_triangles": max_triangles, "progress": show_step}
+        limits |= {"max_triangles": max_triangles, "progress": steps_of(problem)}
         found = (
             design_values(problem, factors, "bracket", None, limits)
             if factors

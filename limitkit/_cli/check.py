@@ -55,7 +55,7 @@ def check(
     as_json: common.Json = False,
 ) -> None:
     """Check a wall for sliding and bearing, or give an embedded wall's factor and forces."""
-    with common.reporting(as_json) as output:
+    with common.reporting(as_json) as output, common.within(time_limit):
         from limitkit.builders._keys import parse_assignments
         from limitkit.design._check import check_with
         from limitkit.design._options import is_bracket

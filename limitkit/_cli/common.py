@@ -126,6 +126,17 @@ def reporting(as_json: bool = False) -> Iterator[TextIO]:
         raise typer.Exit(error.exit_status) from None
 
 
+@contextmanager
+def within(seconds: float) -> Iterator[None]:
+    """Put all of a command's work under its ``--time-limit``."""
+    from limitkit.solving._deadline import time_limit
+
+    if not seconds > 0:
+        raise InputError(f"time_limit = {seconds:g}: must be above 0")
+    with time_limit(seconds):
+        yield
+
+
 def _unexpected(error: Exception) -> LimitkitError:
     from limitkit.solving._registry import where_it_failed
 

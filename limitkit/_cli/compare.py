@@ -35,7 +35,7 @@ def compare(
 ) -> None:
     """Run every applicable method, and say why the others declined."""
     with common.reporting(as_json) as output:
-        from limitkit._cli.progress import show_step
+        from limitkit._cli.progress import steps_of
         from limitkit.solving import _deadline as deadline
         from limitkit.studies import _comparison as comparison
         from limitkit.studies._bracketed import METHODS_SHARE, bracket_in_time, require_limits
@@ -50,7 +50,7 @@ def compare(
         with deadline.time_limit(time_limit):
             share = METHODS_SHARE if with_bracket else 1.0
             answers = comparison.run_methods(problem, extra or (), share * time_limit)
-            found = bracket_in_time(problem, gap, show_step) if with_bracket else None
+            found = bracket_in_time(problem, gap, steps_of(problem)) if with_bracket else None
         compared = comparison.score(answers, found)
         forms = {".csv": compared.to_csv, ".md": compared.to_markdown, ".json": compared.to_json}
         for path, draw in ((plot, compared.plot), (plot_surfaces, compared.plot_surfaces)):

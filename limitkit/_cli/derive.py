@@ -48,7 +48,7 @@ def derive(
     as_json: common.Json = False,
 ) -> None:
     """Find a least embedment or moment capacity, a load's reach, or the kh that slides a wall."""
-    with common.reporting(as_json) as output:
+    with common.reporting(as_json) as output, common.within(time_limit):
         from limitkit.builders._keys import parse_assignments
         from limitkit.design._options import is_bracket
 

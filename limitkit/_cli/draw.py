@@ -24,9 +24,11 @@ def draw(
     """Draw the problem to scale, before anything is solved."""
     with common.reporting() as output:
         from limitkit.output import _problem as drawing
+        from limitkit.results._text import wrapped
 
         problem = common.read_problem(file, settings)
         path = out or Path(f"{Path(file).stem}-problem.png")
         common.check_outputs(file, plots=[path])
         drawing.draw(problem, out=path)
-        print(f"Wrote {path}.", file=output)
+        warnings = [wrapped(f"Warning: {text}") for text in drawing.warnings_of(problem)]
+        print(f"Wrote {path}.", *warnings, sep="\n", file=output)

@@ -3,10 +3,12 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
+from limitkit.builders._reading import AnyProblem
 from limitkit.results._bracket import BracketStep, relative_gap
 
 
@@ -19,9 +21,14 @@ def counter(what: str) -> Iterator[Callable[[int, int], None]]:
         yield lambda done, total: bar.update(task, completed=done, total=total, visible=True)
 
 
-def show_step(step: BracketStep) -> None:
-    """One line for each mesh of a bracket."""
-    low, high = ("?" if end is None else f"{end:.6g}" for end in (step.low, step.high))
+def steps_of(problem: AnyProblem) -> Callable[[BracketStep], None]:
+    """Prints a line for each mesh of a problem's bracket, with the water's share in its ends."""
+    return partial(show_step, water=problem.water_value)
+
+
+def show_step(step: BracketStep, water: float = 0.0) -> None:
+    """One line for a mesh of a bracket."""
+    low, high = ("?" if end is None else f"{end + water:.6g}" for end in (step.low, step.high))
     gap = relative_gap(step.low, step.high)
     tail = "" if gap is None else f", gap {gap:.2%}"
     print(

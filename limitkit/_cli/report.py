@@ -26,20 +26,21 @@ def report(
 ) -> None:
     """Write a calculation report: one self-contained page that prints well."""
     with common.reporting() as output:
-        from limitkit._cli.progress import show_step
+        from limitkit._cli.progress import steps_of
         from limitkit.output import _report as page
 
         if out.suffix.lower() not in (".html", ".htm"):
             raise InputError(f"cannot write {out}: the name must end in .html")
         common.check_outputs(file, out)
+        problem = common.read_problem(file, settings)
         page.report(
-            common.read_problem(file, settings),
+            problem,
             out,
             extra=extra or (),
             bracket=with_bracket,
             gap=gap,
             time_limit=time_limit,
-            progress=show_step,
+            progress=steps_of(problem),
             factors=factors,
         )
         print(f"Wrote {out}.", file=output)

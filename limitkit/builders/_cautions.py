@@ -31,7 +31,7 @@ def modelling_warnings(problem: BaseProblem) -> list[str]:
     """Those that not even a bracket settles: doubtful units, and what the model leaves out."""
     return [
         *unit_slips(problem),
-        *_notes(problem),
+        *model_notes(problem),
         *_deep_sliding(problem),
         *unseen_heel(problem),
         *(_weak_points(problem) if isinstance(problem, Problem) and problem.whole else ()),
@@ -64,7 +64,7 @@ def _weak_points(problem: Problem) -> Iterator[str]:
         )
 
 
-def _notes(problem: BaseProblem) -> tuple[str, ...]:
+def model_notes(problem: BaseProblem) -> tuple[str, ...]:
     """The model's notes. A problem that has its own ``notes`` saves building the model."""
     notes: tuple[str, ...] | None = getattr(problem, "notes", None)
     if notes is None and (build := getattr(problem, "model", None)):
@@ -160,6 +160,12 @@ def unit_slips(problem: BaseProblem) -> list[str]:
         for key, soil in soils.items()
         if (soil.saturated_unit_weight or math.inf) < soil.unit_weight
     ]
+    found += [
+        f"{what} {size:.6g} {units.length}; check that it is not in "
+        + ("millimetres" if problem.units == "SI" else "inches")
+        for what, size, usual in _heights(problem)
+        if size > usual * (1 if problem.units == "SI" else 3)
+    ]
     # Rock lies under soil, and it is heavy and frictional.
     found += [
         f"{key}.cohesion = {soil.cohesion:g} is rock-like in kPa; check that it is not in Pa or psf"
@@ -171,6 +177,17 @@ def unit_slips(problem: BaseProblem) -> list[str]:
         and (key == "layer.1" or all(other.cohesion >= 1000 for other in soils.values()))
     ]
     return found
+
+
+def _heights(problem: BaseProblem) -> Iterator[tuple[str, float, float]]:
+    """The problem's leading size, with the most in metres that is at all usual."""
+    for table, key in (("wall", "height"), ("footing", "width"), ("shaft", "depth")):
+        if part := getattr(problem, table, None):
+            yield f"{table}.{key} is", getattr(part, key), 200.0
+    if slope := getattr(problem, "slope", None):
+        yield "slope.height is", slope.height, 1500.0
+    if levels := [y for region in getattr(problem, "region", ()) for _, y in region.points]:
+        yield "the section's height is", max(levels) - min(levels), 2500.0
 
 
 def _overloaded_strips(problem: Problem) -> list[str]:

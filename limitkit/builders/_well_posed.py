@@ -33,6 +33,7 @@ ProblemT = TypeVar("ProblemT", bound=BaseProblem)
 _TINY_STEP = 0.05
 _NARROWEST = 0.05
 _WIDEST = 3.0
+_SLIGHT_SHIFT = 0.1  # of a centroid: a reserve of strength is given up before it moves further
 
 # Margins on the estimates of `Bearing`, which a coarse mesh must be able to meet too.
 _STEP_MARGIN = 2.0
@@ -140,6 +141,8 @@ def _spread(problem: Problem, reserve: float) -> tuple[dict[str, Any], list[str]
             continue
         kept = [s for s in spreads if abs(s.centroid - line.distance) < 1e-3 * (s.end - s.start)]
         strip, start, end, centroid = (kept or spreads)[0]
+        if reserve > 1 and abs(centroid - line.distance) > _SLIGHT_SHIFT * problem.wall.height:
+            continue
         values[f"load.{number}"] = strip.model_dump()
         sentences.append(
             f"load {number} is a line load, which would punch in, so it was spread from x = "
@@ -165,7 +168,9 @@ class _Spread(NamedTuple):
         return cls(strip, start, end, float(np.average(places, weights=shares)))
 
 
-def _bearing_strip(problem: Problem, reserve: float, line: LineLoad, daring: float) -> StripLoad | None:
+def _bearing_strip(
+    problem: Problem, reserve: float, line: LineLoad, daring: float
+) -> StripLoad | None:
     """The narrowest uniform or triangular pressure within ``daring`` times the safe load."""
     height, x, rear = problem.wall.height, line.distance, problem.fill_width
     for size in np.geomspace(_NARROWEST * height, _widest(problem, reserve), 50):

@@ -254,6 +254,11 @@ def _warnings(site: Surroundings, found: Balance) -> Iterator[str]:
         yield "the resultant passes outside the base: the wall topples"
     elif any(abs(one.eccentricity) > one.width / 6 for one in reactions):
         yield "the resultant is outside the middle third, so part of the base lifts"
+    if found.factors.bearing == 0 and found.bearing_reaction.effective_width:
+        soil_name = (
+            f"layer {found.bearing_layer}" if found.bearing_layer else "the soil under the base"
+        )
+        yield f"the load's horizontal part uses up the strength of {soil_name}, which bears nothing"
     if not any(site.base_strength):
         yield "the base has neither friction nor adhesion; on clay, give foundation.base_adhesion"
     soil = site.founding_soil

@@ -50,7 +50,7 @@ def run_study(problem: AnyProblem, approach: PartialFactors, study: Study) -> Fa
         characteristic = _outcome(analyse(problem, Combination()), Combination(), study)
     except LimitkitError as error:
         warnings.append(f"there is no characteristic value: {error}")
-    governing = max(cases, key=lambda case: study.worse * case.total)
+    governing = max(cases, key=lambda case: (study.worse * case.total, -_sliding(case)))
     overall = _envelope(governing, cases, study.worse)
     # A factored unit weight is no slip of units.
     if answer := governing.answer:
@@ -62,7 +62,12 @@ def run_study(problem: AnyProblem, approach: PartialFactors, study: Study) -> Fa
             "these factors are for persistent and transient situations; in an earthquake actions "
             "usually have none, for which give your own table"
         )
-    satisfied, verdict = verdict_on(overall, cases, governing, study)
+    if study.conventional and getattr(problem, "whole", False):
+        warnings.append(
+            "these are the conventional ratios alone; limitkit bracket --factors gives the design "
+            "value of the whole wall"
+        )
+    satisfied, verdict = verdict_on(overall, cases, study)
     thrust = overall.total if study.quantity == "horizontal_thrust" else None
     return Factored(
         **dict(overall),
@@ -80,6 +85,11 @@ def run_study(problem: AnyProblem, approach: PartialFactors, study: Study) -> Fa
         warnings=tuple(warnings),
         problem=problem,
     )
+
+
+def _sliding(case: DesignCase) -> float:
+    """What settles a tie, as where no bearing resistance is left in any combination."""
+    return (case.factors and case.factors.sliding) or 0.0
 
 
 class _Choice(NamedTuple):

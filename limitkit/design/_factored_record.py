@@ -1,19 +1,23 @@
 """The answer to a problem under partial factors."""
 
+from contextlib import suppress
 from typing import TYPE_CHECKING, Literal
 
-from limitkit._units import UNITS, key_unit
+from limitkit._errors import NotApplicableError
+from limitkit._units import UNITS
 from limitkit.builders._reading import StoredProblem
+from limitkit.design._actions import wall_actions
 from limitkit.design._design_values import DesignValue
 from limitkit.design._factors import Combination, PartialFactors
 from limitkit.design._record import SafetyFactors, Stability
 from limitkit.design._sizing import Sizing
 from limitkit.results import _tables as tables
 from limitkit.results._bracket import Bracket
+from limitkit.results._mode import failure_mode
 from limitkit.results._record import Drawable, MaybeNone, Record
 from limitkit.results._result import Result
 from limitkit.results._text import layout_html, layout_text, wrapped
-from limitkit.results._wording import bound_figure, figure, parts
+from limitkit.results._wording import bound_figure, figure, parts, unit_of_key
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -99,7 +103,7 @@ class Factored(Outcome, Drawable):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the governing case's analysis on ``ax``, or on a new figure; return the Axes."""
-        from limitkit.output._factored import plot_factored
+        from limitkit.output._design import plot_factored
 
         return plot_factored(self, ax)
 
@@ -111,7 +115,7 @@ class Factored(Outcome, Drawable):
         for key, value in given.items():
             designs = [case[key].design if key in case else value for case in changes]
             cells = [f"{value:.4g}", *(f"{one:.4g}" if one else "left off" for one in designs)]
-            unit = key_unit(key.rstrip(".0123456789"), self.units)
+            unit = unit_of_key(key.rstrip(".0123456789"), self.problem)
             rows.append([key, unit, *cells])
         outcomes = [self.characteristic, *self.cases]
         if self.factors:
@@ -121,7 +125,28 @@ class Factored(Outcome, Drawable):
                 rows.append([f"{mode}: resistance / action", "", *cells])
         else:
             rows.append([self.name, self.unit, *(_span(one) if one else "" for one in outcomes)])
-        return ["", "unit", "characteristic", *(case.combination.name for case in self.cases)], rows
+        header = ["", "unit", "characteristic", *(case.combination.name for case in self.cases)]
+        return header, rows + self._wall_rows()
+
+    def _wall_rows(self) -> list[list[str]]:
+        """How a whole wall fails in each case, and the forces in an embedded one."""
+        answers = [case.answer for case in self.cases if isinstance(case.answer, Bracket | Result)]
+        modes = [failure_mode(answer) or "" for answer in answers]
+        if not any(modes):
+            return []
+        rows, units = [["mode", "", "", *modes]], UNITS[self.units]
+        with suppress(NotApplicableError):
+            sets = [wall_actions(answer) for answer in answers if isinstance(answer, Bracket)]
+            sizes = [(one.greatest_moment, one.greatest_shear, *one.supports) for one in sets]
+            for index, row in enumerate(zip(*sizes, strict=True)):
+                name = {0: "greatest moment", 1: "greatest shear"}.get(
+                    index, f"support {index - 1}"
+                )
+                unit = units.force if index else units.moment
+                rows.append(
+                    [f"{name}, of one admissible set", unit, "", *(figure(x, 4) for x in row)]
+                )
+        return rows
 
     def _layout(self) -> tuple[str, list[tuple[str, str]], list[str]]:
         rows = [(f"design {self.name}", f"{_span(self)} {self.unit}".rstrip())]

@@ -19,6 +19,7 @@ from limitkit.results._record import Drawable, Record
 from limitkit.results._result import Result
 from limitkit.results._text import layout_html, layout_text
 from limitkit.results._wording import bound_figure, figure
+from limitkit.solving._deadline import seconds_left
 from limitkit.solving._registry import MethodSource
 from limitkit.solving._solving import solve_with
 
@@ -86,7 +87,9 @@ class Sizing(Drawable):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the wall at this size on ``ax``, or on a new figure, and return the Axes."""
-        return self.answer.plot(ax)
+        from limitkit.output._design import plot_sizing
+
+        return plot_sizing(self, ax)
 
     def _layout(self) -> tuple[str, list[tuple[str, str]], list[str]]:
         name = f"least {self.quantity.replace('-', ' ')}"
@@ -208,6 +211,10 @@ def least_size(
     if math.isinf(search.above):
         largest = max(reversed(trials), key=lambda trial: trial.size)
         raise _not_reached(problem, quantity, factor, largest, settled=settled)
+    if not settled and kind != "bracket" and math.isinf(search.below):
+        raise SolverError(
+            "the search stopped before it had found a size that fails; allow more time"
+        )
     answer, high = answers[search.above], scale.size(search.above)
     low = scale.size(search.below) if math.isfinite(search.below) else 0.0
     warnings = list(answer.warnings)
@@ -296,14 +303,14 @@ class _Analysis:
 
     def __init__(self, method: MethodSource | None, options: dict[str, Any]) -> None:
         self._method, self._options, self._left = method, options, _MOST_TRIALS
-        self.gap, self._deadline = 0.0, math.inf
+        self.gap, self._deadline = 0.0, time.monotonic() + seconds_left()
         if is_bracket(method):
             self._options, self._left = (
                 bracket_options({"time_limit": 600.0, **options}),
                 _MOST_BRACKETS,
             )
             self.gap = self._options.pop("gap")
-            self._deadline = time.monotonic() + self._options.pop("time_limit")
+            self._deadline = min(self._deadline, time.monotonic() + self._options.pop("time_limit"))
 
     def exhausted(self) -> bool:
         return self._left <= 0 or time.monotonic() > self._deadline

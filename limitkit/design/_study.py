@@ -88,9 +88,7 @@ def rule(combination: Combination, study: Study, arrangement: Arrangement) -> It
             yield f"Load {number} is variable, and is left off over the heel, where it would help."
 
 
-def verdict_on(
-    overall: Outcome, cases: list[DesignCase], governing: DesignCase, study: Study
-) -> tuple[bool | None, str]:
+def verdict_on(overall: Outcome, cases: list[DesignCase], study: Study) -> tuple[bool | None, str]:
     """Whether a ratio is shown to reach 1, and what the design value is good for."""
     kinds = {getattr(case.answer, "kind", "bracket") for case in cases}
     unsafe = "kinematic" in kinds
@@ -116,4 +114,5 @@ def verdict_on(
         return True, "Satisfied: the design value is at least 1 in every combination." + caveat
     if overall.high is not None and overall.high >= 1:
         return None, "Not shown either way: 1 lies inside the interval. Ask for a smaller gap."
-    return False, f"Not satisfied: the design value is below 1 in {governing.combination.name}."
+    failing = [case.combination.name for case in cases if (case.high or case.value) < 1]
+    return False, f"Not satisfied: the design value is below 1 in {' and '.join(failing)}."

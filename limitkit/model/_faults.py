@@ -97,11 +97,12 @@ def _no_slivers(layout: Layout) -> None:
             if (polygon.boundary & rim).length > 2 * reach
         }
         if len(beside) > 1 and gap.buffer(-reach).is_empty:
+            widest = shapely.maximum_inscribed_circle(gap, layout.tolerance / 50)
             raise InputError(
                 f"{' and '.join(beside)} leave a sliver of a gap around "
-                f"{layout.frame.named(gap.point_on_surface().coords[0])}, about "
-                f"{thickness(gap):.2g} wide; give them the same points where they meet, or raise "
-                f"tolerance from {layout.tolerance:.2g} (lower it if the gap is real)"
+                f"{layout.frame.named(widest.coords[0])}, up to "
+                f"{2 * widest.length:.2g} wide; give them the same points where they meet, or "
+                f"raise tolerance from {layout.tolerance:.2g} (lower it if the gap is real)"
             )
 
 

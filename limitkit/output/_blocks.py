@@ -68,7 +68,7 @@ def centres_of_rotation(solution: BlockSolution) -> list[tuple[Point, shapely.Ge
     ]
 
 
-def points_to_show(solution: BlockSolution, origin: Point = (0.0, 0.0)) -> list[Point]:
+def points_to_show(solution: BlockSolution, origin: Point) -> tuple[list[Point], list[Point]]:
     """The moving soil's corners, and those centres of rotation that lie near enough.
 
     They are in the coordinates of the model, whose ``origin`` this is.
@@ -76,10 +76,10 @@ def points_to_show(solution: BlockSolution, origin: Point = (0.0, 0.0)) -> list[
     solution = _in_model(solution, origin)
     corners = [point for block in moving_blocks(solution).values() for point in block.outline]
     if not corners:
-        return []
+        return [], []
     extent = shapely.MultiPoint(corners).envelope
     reach = 0.3 * extent.length
-    return corners + [
+    return corners, [
         centre
         for centre, _ in centres_of_rotation(solution)
         if extent.distance(shapely.Point(centre)) < reach
@@ -102,6 +102,13 @@ def draw_blocks(ax: Axes, solution: BlockSolution, view: View, origin: Point = (
     _draw_slip_lines(ax, solution, blocks)
     _draw_centres(ax, solution, view, origin)
     _draw_velocities(ax, blocks, view)
+
+
+def mark_skin(ax: Axes, points: list[Point]) -> None:
+    """Ring a mechanism that would otherwise hide in the line of the ground."""
+    ring: dict[str, Any] = {"markerfacecolor": "none", "markeredgewidth": 1.2}
+    ax.plot(*np.mean(points, axis=0), "o", color=SLIP, ms=22, **ring, zorder=7)
+    add_to_key(ax, [(symbol("o", SLIP, ms=9, **ring), "a slip too thin to see at this scale")])
 
 
 def draw_displaced(ax: Axes, solution: BlockSolution, model: Model, view: View) -> None:
@@ -200,7 +207,7 @@ def _draw_velocities(ax: Axes, blocks: dict[int, MovingBlock], view: View) -> No
     few, listed = len(blocks) <= FEW, list(blocks.values())
     area = sum(block.polygon.area for block in listed)
     step = float(np.clip(math.sqrt(area / 45), 0.045 * view.size, 0.1 * view.size))
-    varied = [b for b in listed if not few or b.spin or b.shear or b.fan]
+    varied = [block for block in listed if not few or _varies(block)]
     scale = (0.85 * step if varied else 0.09 * view.size) / usual_speed(listed)
     ring = 0.02 * view.size * (len(blocks) > 1)
     taken: list[shapely.LineString] = []
@@ -212,7 +219,9 @@ def _draw_velocities(ax: Axes, blocks: dict[int, MovingBlock], view: View) -> No
         stretch = (length + start) / (math.hypot(u, v) or 1.0)
         head = x + stretch * u, y + stretch * v
         line = shapely.LineString([point, head])
-        if any(line.distance(other) < room for other in taken):
+        if any(line.distance(other) < room for other in taken) or not (
+            numbered or view.holds(head)
+        ):
             return False
         if length > 0.01 * view.size:
             arrow(ax, point, head, width=0.8 if few else 0.5)
@@ -230,6 +239,13 @@ def _draw_velocities(ax: Axes, blocks: dict[int, MovingBlock], view: View) -> No
     for block in varied:
         for x, y in grid[:, shapely.contains_xy(block.polygon, *grid)].T:
             drawn((x, y), block, numbered=False)
+
+
+def _varies(block: MovingBlock) -> bool:
+    """Whether one arrow would misrepresent the block's velocities."""
+    velocities = np.array([block.velocity_at(point) for point in block.outline])
+    spread = np.hypot(*np.ptp(velocities, axis=0))
+    return bool(block.fan) or bool(spread > 0.1 * math.hypot(*block.velocity))
 
 
 def _number(ax: Axes, point: Point, text: str) -> None:

@@ -39,15 +39,15 @@ def plot_bracket(bracket: Bracket, ax: Axes | None) -> Axes:
     assert isinstance(problem, PlaneProblem)
     flow, stresses, origin = bracket.velocity_field, bracket.stress_field, problem.model().origin
     blocks = bracket.mechanism.mechanism if bracket.mechanism else None
-    shown = _moving_points(flow) if flow else points_to_show(blocks, origin) if blocks else []
-    view = frame(problem, shown)
+    corners, centres = points_to_show(blocks, origin) if blocks and not flow else ([], [])
+    view = frame(problem, _moving_points(flow) if flow else corners + centres)
     box, figure = ax.get_position(original=True), ax.get_figure(root=True)
     if figure and figure.get_layout_engine() is None:
         if len(figure.axes) == 1:
             shape = (view.top - view.bottom) / (view.right - view.left)
             figure.set_size_inches(9, float(np.clip(15 * shape, 5.5, 10)))
         ax.set_position((box.x0, box.y0 + 0.56 * box.height, 0.7 * box.width, 0.44 * box.height))
-    draw_scene(ax, problem, view, soil=False)
+    draw_scene(ax, problem, view, soil=False, clear=centres)
     ax.set_xlabel("")
     if flow:
         _draw_flow(ax, _mesh_of(problem, flow), flow, view)
@@ -69,10 +69,12 @@ def plot_bracket(bracket: Bracket, ax: Axes | None) -> Axes:
             pressure = _wall_pressure(mesh, stresses)
             draw_pressure(panel, pressure, view, problem.units, water_pressure(model))
             set_title(panel, "One admissible pressure,", "not the only one")
+            panel.tick_params(labelleft=False)
         elif bends:
             panel = ax.inset_axes((1.13, -1.3, 0.35, 1))
             _draw_moments(panel, problem.model(stresses.width, stresses.depth), stresses, view)
-            panel.set_xlabel(f"bending moment ({UNITS[problem.units].moment})", fontsize=FONT_SIZE)
+            unit = UNITS[problem.units].moment
+            panel.set_xlabel(f"moment ({unit})\n+ is tension on the right", fontsize=FONT_SIZE)
     return ax
 
 
@@ -91,9 +93,11 @@ def _draw_moments(ax: Axes, model: Model, field: StressField, view: View) -> Non
         *model.bodies[0].outline[:: len(model.bodies[0].outline) - 1],
     )
     levels = top + np.sign(toe - top) * actions.distance
-    ax.fill_betweenx(levels, actions.moment, color=SLIP, alpha=0.15, lw=0)
-    ax.plot(actions.moment, levels, color=SLIP, lw=1.3)
+    moments = np.sign(toe - top) * actions.moment
+    ax.fill_betweenx(levels, moments, color=SLIP, alpha=0.15, lw=0)
+    ax.plot(moments, levels, color=SLIP, lw=1.3)
     ax.set_ylim(view.bottom, view.top)
+    ax.tick_params(labelleft=False)
     set_title(ax, "One admissible moment,", "not the only one")
     tidy(ax)
 

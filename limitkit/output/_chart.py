@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from limitkit._units import key_unit
+from limitkit.builders._reading import AnyProblem
 from limitkit.output._drawing import FONT_SIZE, legend_beside, set_title, tidy
 from limitkit.output._figure import new_axes
-from limitkit.results._wording import printable, quantity_name, quantity_unit
+from limitkit.results._wording import printable, quantity_name, quantity_unit, unit_of_key
 from limitkit.studies._case_table import LABEL
 from limitkit.studies._study import require_chartable
 from limitkit.studies._sweeping import Sweep
@@ -68,9 +68,9 @@ def plot_chart(sweep: Sweep, ax: Axes | None, quantity: str | None) -> Axes:
         "total": f"total {bounded}, soil and water" if wet else bounded,
         "value": f"the soil's share of the {bounded}" if wet else bounded,
     }
-    ax.set_xlabel(_with_unit(first, problem.units), fontsize=FONT_SIZE + 1)
+    ax.set_xlabel(_with_unit(first, problem), fontsize=FONT_SIZE + 1)
     ax.set_ylabel(
-        names.get(quantity) or _with_unit(quantity, problem.units),
+        names.get(quantity) or _with_unit(quantity, problem),
         fontsize=FONT_SIZE + 1,
     )
     ax.grid(lw=0.3)
@@ -101,9 +101,9 @@ def _default_quantity(sweep: Sweep) -> str:
     return "factors.sliding" if only_factors else "total"
 
 
-def _with_unit(key: str, units: str) -> str:
+def _with_unit(key: str, problem: AnyProblem) -> str:
     like = {"total_thrust": "force", "total_moment": "moment", "reach": "distance"}
-    return f"{key} ({unit})" if (unit := key_unit(like.get(key, key), units)) else key
+    return f"{key} ({unit})" if (unit := unit_of_key(like.get(key, key), problem)) else key
 
 
 def _shown(value: Any) -> str:

@@ -101,6 +101,7 @@ def plot_values(comparison: Comparison, ax: Axes | None) -> Axes:
             textcoords="offset points",
             va="center",
             fontsize=FONT_SIZE - 1,
+            bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 1},
         )
     if found := comparison.bracket:
         ends = np.array([end for end in (found.low, found.high) if end is not None])

@@ -29,6 +29,8 @@ FONT_SIZE = 8
 
 # A label's character and line, in points, with room for the axes to shrink beside a panel.
 _LETTER, _LINE = 5.0, 11.0
+# Where a label is tried, from its first place: across in its own widths, and up in lines.
+_SHIFTS = ((0, 0), (0, 1), (0, 2), (-1, 0), (1, 0), (0, -1), (0, -2), (-1, 2), (1, 2), (0, -3))
 
 
 class View(NamedTuple):
@@ -114,7 +116,8 @@ def arrow(
 ) -> None:
     """An arrow between two points of the data, which starts ``gap`` points from its tail."""
     style = {"arrowstyle": "-|>", "color": colour, "lw": width, "shrinkA": gap, "shrinkB": 0}
-    ax.annotate("", head, tail, arrowprops=style | {"mutation_scale": 5 + 3 * width}, zorder=6)
+    style["mutation_scale"] = 5 + 3 * width
+    ax.annotate("", head, tail, arrowprops=style, annotation_clip=False, zorder=6)
 
 
 def fill(ax: Axes, shape: shapely.Geometry, **style: Any) -> None:
@@ -177,21 +180,27 @@ class Labels:
         self._point = max(spans) / 72  # in the data's units
         self._taken: list[shapely.Polygon] = []
 
+    def keep_clear(self, point: Point) -> None:
+        """Write nothing over a symbol at this point."""
+        self._taken.append(shapely.Point(point).buffer(6 * self._point))
+
     def add(self, text: str, point: Point, away: Point, colour: str = INK) -> None:
         """Write beside ``point``, in the direction ``away``. Left out if there is no room."""
         view, lines = self._view, text.split("\n")
         half = np.array([_LETTER * max(map(len, lines)), _LINE * len(lines)]) * self._point / 2
         unit = np.array(away) / (math.hypot(*away) or 1.0)
         reach = 1 / max(float(np.max(np.abs(unit) / half)), 1 / view.size) + 0.008 * view.size
-        for step in range(3):
-            x, y = np.array(point) + unit * reach + (0, step * _LINE * self._point)
+        for across, up in _SHIFTS:
+            shift = 2.2 * half[0] * across, up * _LINE * self._point
+            x, y = np.array(point) + unit * reach + shift
             x = min(max(x, view.left + half[0]), view.right - half[0])
             y = min(max(y, view.bottom + half[1]), view.top - half[1])
             box = shapely.box(x - half[0], y - 0.9 * half[1], x + half[0], y + 0.9 * half[1])
             if not any(box.intersects(other) for other in self._taken):
                 self._taken.append(box)
-                if step:
-                    self._ax.plot([point[0], x], [point[1], y - half[1]], color=colour, lw=0.3)
+                if across or up:
+                    leader = shapely.shortest_line(shapely.Point(point), box)
+                    stroke(self._ax, leader, color=colour, lw=0.3, zorder=6)
                 self._ax.text(
                     x,
                     y,

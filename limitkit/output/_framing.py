@@ -21,6 +21,17 @@ def drawn_model(problem: AnyProblem) -> Model:
     return Problem._parse(site | {"wall": {"height": site.pop("shaft")["depth"]}}).model()
 
 
+def axis_of(problem: AnyProblem) -> float | None:
+    """The x of a shaft's axis; None in plane strain."""
+    return -problem.shaft.radius if isinstance(problem, ShaftProblem) else None
+
+
+def is_skin(points: list[Point], model: Model) -> bool:
+    """Whether a mechanism with these corners is too small, or too thin, to be pictured alone."""
+    hull = shapely.MultiPoint(points).convex_hull
+    return hull.length < 0.05 * model.length or hull.area < 1e-3 * hull.length**2
+
+
 def in_model(points: Iterable[Point], origin: Point) -> list[Point]:
     """A result's points, which are in the user's coordinates, in those of the model."""
     return [(x - origin[0], y - origin[1]) for x, y in points]
@@ -38,7 +49,8 @@ def frame(problem: AnyProblem, points: Iterable[Point] = ()) -> View:
         shown += _near_ground(model, shown, overview=not asked)
     else:
         corners = np.array([piece.start for piece in model.boundaries])
-        if asked:  # a small mechanism is not left lost in a large section
+        # A small mechanism is not left lost in a large section.
+        if asked and not is_skin(asked, model):
             low, high = np.min(asked, axis=0), np.max(asked, axis=0)
             spare = 0.3 * np.max(high - low)
             near = shapely.box(*(low - spare), *(high + spare))
@@ -56,6 +68,8 @@ def frame(problem: AnyProblem, points: Iterable[Point] = ()) -> View:
         if abs(piece.end[1] - piece.start[1]) > 0 and point[0] < soil_left + 0.01 * size
     ]
     left -= (0.3 if beside else 0.12 if soil_left < left else 0.06) * size
+    if (axis := axis_of(problem)) is not None and axis > -1.5 * size:
+        left = min(left, axis - 0.06 * size)
     right += (0.12 if soil_right > right else 0.06) * size
     bottom -= (0.1 if soil_bottom < bottom else 0.06) * size
     if soil_right > right:
@@ -68,7 +82,7 @@ def frame(problem: AnyProblem, points: Iterable[Point] = ()) -> View:
     levels = model.surface_level(np.linspace(left, right, 50))
     bottom = min(bottom, levels.min() - 0.06 * size)
     loaded = levels.max() + _headroom(model) * size
-    top = max(top, loaded, *_water_levels(model, left, right)) + 0.06 * size
+    top = max(top, loaded, *_water_levels(model, left, right)) + 0.07 * size
     return View(float(left), float(right), float(bottom), float(top))
 
 

@@ -54,13 +54,14 @@ def draw_loads(
         _draw_body_loads(ax, body, index, shape, model, view, labels, units)
     spreads = _spread_loads(model)
     largest = max((max(abs(one.first), abs(one.last)) for one in spreads), default=0.0)
-    named: list[complex] = []
+    # Arrows of pressures that vary must be in proportion, or their outline would break.
+    least = 0.0 if any(not cmath.isclose(one.first, one.last) for one in spreads) else 0.035
     for spread in sorted(spreads, key=lambda one: -abs(one.first + one.last)):
-        text, point, away = _draw_spread(ax, spread, largest, view, units.pressure)
-        peak = max(spread.first, spread.last, key=abs)
-        if text and not (_is_taper(spread) and any(cmath.isclose(peak, x) for x in named)):
+        peak = max(abs(spread.first), abs(spread.last))
+        length = (least + (0.08 - least) * peak / largest) * view.size
+        text, point, away = _draw_spread(ax, spread, length, view, units.pressure)
+        if text and not _leads_up(spread, spreads):
             labels.add(text, point, away, LIVE if spread.live else INK)
-            named.append(peak)
     return entries + _key(
         model, any(one.live for one in spreads) or any(any(f) and x for _, f, x in forces)
     )
@@ -118,8 +119,19 @@ def _spread_loads(model: Model) -> list[_Spread]:
     return joined
 
 
-def _is_taper(spread: _Spread) -> bool:
-    return min(abs(spread.first), abs(spread.last)) < 1e-6 * abs(spread.first + spread.last)
+def _leads_up(spread: _Spread, spreads: list[_Spread]) -> bool:
+    """Whether it is a ramp up to a neighbour, whose label then does for both."""
+    if cmath.isclose(spread.first, spread.last):
+        return False
+    rises = abs(spread.last) > abs(spread.first)
+    top, peak = spread.line[-rises], abs(spread.last if rises else spread.first)
+    for other in spreads:
+        if other.live == spread.live and other is not spread:
+            for end, near, far in ((0, other.first, other.last), (-1, other.last, other.first)):
+                if cmath.isclose(other.line[end], top, abs_tol=1e-9) and abs(near) > 0.8 * peak:
+                    # Of the two sides of a peak, the left one is labelled.
+                    return abs(far) > (1 - 1e-6) * abs(near) or other.line[-1 - end].real < top.real
+    return False
 
 
 def _size(load: complex, unit: str) -> str:
@@ -144,9 +156,9 @@ def _draw_force(
 
 
 def _draw_spread(
-    ax: Axes, spread: _Spread, largest: float, view: View, unit: str
+    ax: Axes, spread: _Spread, length: float, view: View, unit: str
 ) -> tuple[str, Point, Point]:
-    """Returns its label, where that belongs, and on which side."""
+    """With ``length`` for its longest arrow. Returns its label, where that goes, and its side."""
     whole = shapely.LineString([_xy(point) for point in spread.line])
     seen = shapely.get_coordinates(whole & view.box)
     if len(seen) < 2:
@@ -157,7 +169,7 @@ def _draw_spread(
     heads = shapely.get_coordinates(shapely.line_interpolate_point(whole, stations)) @ (1, 1j)
     loads = spread.first + (spread.last - spread.first) * stations / whole.length
     peak = max(abs(spread.first), abs(spread.last))
-    tails = heads - loads / peak * (0.035 + 0.045 * peak / largest) * view.size
+    tails = heads - loads / peak * length
     colour, tangent = LIVE if spread.live else INK, heads[-1] - heads[0]
     across = (loads.mean() / (tangent or 1)).imag * abs(tangent)
     if abs(across) < 0.2 * abs(loads.mean()):  # mostly shear, which would hide in the ground line

@@ -11,7 +11,7 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 
 from limitkit._errors import LimitkitError
-from limitkit._units import UNITS, key_unit
+from limitkit._units import UNITS
 from limitkit._version import __version__
 from limitkit.builders._reading import AnyProblem
 from limitkit.builders._wall import Problem
@@ -24,9 +24,9 @@ from limitkit.results import _tables as tables
 from limitkit.results._bracket import Bracket
 from limitkit.results._mode import failure_mode
 from limitkit.results._result import Result
-from limitkit.results._text import result_rows
-from limitkit.results._wording import claim, headline, quantity_name
-from limitkit.studies._comparison_record import Comparison
+from limitkit.results._text import result_rows, verdict
+from limitkit.results._wording import claim, headline, quantity_name, unit_of_key
+from limitkit.studies._comparison_record import CUSTOMARY, Comparison
 from limitkit.verification._verify import verify
 
 Drawing = Callable[[Axes], object]
@@ -70,12 +70,12 @@ class Page:
     def add_design(self, design: Factored) -> None:
         """An analysis under partial factors."""
         self._warn("design values", design.warnings)
-        _, rows, (verdict, *notes) = design._layout()
+        _, rows, (outcome, *notes) = design._layout()
         self._parts["designs"].append(
             {
                 "heading": "Conventional check" if design.factors else design.name.capitalize(),
                 "rows": rows,
-                "verdict": verdict,
+                "verdict": outcome,
                 "table": Markup(tables.html_table(*design.table())),
                 "rules": notes[: len(design.cases)],
             }
@@ -87,7 +87,7 @@ class Page:
 
     def add_bracket(self, bracket: Bracket) -> None:
         """The bracket with its independent check, and an embedded wall's diagrams."""
-        _, rows, (verdict, *_) = bracket._layout()
+        _, rows, (advice, *_) = bracket._layout()
         checked, mode = verify(bracket), failure_mode(bracket)
         worst = max(checked.residuals.values(), default=0.0)
         outcome = f"passed; largest residual {worst:.1e}" if checked.passed else "NOT PASSED"
@@ -97,7 +97,7 @@ class Page:
         self._parts["bracket"] = {
             "rows": [*rows, *modes, ("independent check", outcome)],
             "ends": rows[:2] + modes,
-            "verdict": verdict,
+            "verdict": advice,
             "claim": claim(bracket.low, bracket.high, bracket.problem, proved_for),
             "passed": checked.passed,
             "both": bool(bracket.stress_field),
@@ -116,16 +116,19 @@ class Page:
     def html(self, comparison: Comparison) -> str:
         """The finished page."""
         problem, best = self._problem, comparison.best_entry
+        if not best and len(comparison.results) == 1:
+            best = comparison.results[0]
         notes = {
             heading: lines
             for heading, lines in comparison.notes().items()
             if not heading.startswith("Changed")
         }
-        warnings = notes.pop("Warnings", [])
+        warnings, others = _sorted_warnings(comparison)
+        notes |= {"Warnings": others}
         warnings += [
             f"{source}: {text}"
             for text, source in self._warnings.items()
-            if not any(text in other for other in (*warnings, *comparison.changes))
+            if not any(text in other for other in (*comparison.warnings, *comparison.changes))
         ]
         source = resources.files("limitkit.output").joinpath("report.html").read_text("utf-8")
         environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
@@ -135,16 +138,29 @@ class Page:
             units=UNITS[problem.units],
             subject=_subject(problem),
             quantity=problem.quantity,
-            inputs=list(_inputs(problem.to_dict(), problem.units)),
+            inputs=list(_inputs(_given(problem), problem)),
             best=best and _best_part(best.result),
             tighter=_tighter(comparison),
             changes=comparison.changes,
             table=Markup(tables.html_table(*comparison.table())) if comparison.results else "",
             answers=len(comparison.results) > 1 and _picture(comparison.plot_values),
-            notes=notes,
+            notes={heading: lines for heading, lines in notes.items() if lines},
             warnings=warnings,
             **self._parts,
         )
+
+
+def _sorted_warnings(comparison: Comparison) -> tuple[list[str], list[str]]:
+    """Those that bear on the answer, and those of methods that are there only to compare."""
+    aside = {entry.method for entry in comparison.results if entry is not comparison.best_entry}
+    own, others = [], []
+    for text in comparison.warnings:
+        sources = set(text.partition(": ")[0].split(", "))
+        if comparison.best and (sources <= aside or (comparison.changes and CUSTOMARY in text)):
+            others.append(text)
+        else:
+            own.append(text)
+    return own, others
 
 
 def _tighter(comparison: Comparison) -> str:
@@ -163,7 +179,7 @@ def _tighter(comparison: Comparison) -> str:
 def _best_part(result: Result) -> dict[str, Any]:
     first, *others = result_rows(result)
     rows = [first, *(row for row in others if row[0] in ("method", "kind", "mode"))]
-    return {"rows": rows, "guarantee": result.guarantee}
+    return {"rows": rows, "guarantee": verdict(result)}
 
 
 def _subject(problem: AnyProblem) -> str:
@@ -192,7 +208,19 @@ def _picture(draw: Drawing, file_format: str = "svg") -> str:
     return f"data:{media};base64,{base64.b64encode(render(draw, file_format)).decode()}"
 
 
-def _inputs(data: Any, units: str, key: str = "") -> Iterator[tuple[str, str, str]]:
+def _given(problem: AnyProblem) -> dict[str, Any]:
+    """The problem's keys, less the defaults that mean nothing for it."""
+    data = problem.to_dict()
+    if isinstance(problem, Problem) and problem.whole:
+        del data["state"], data["wall"]["movement"]
+        data["seek"] = problem.seek
+    if data.get("section", {}).get("points"):
+        for key in ("base", "heel", "toe"):
+            data["section"].pop(key, None)
+    return data
+
+
+def _inputs(data: Any, problem: AnyProblem, key: str = "") -> Iterator[tuple[str, str, str]]:
     """Every key as ``--set`` spells it, with its value and unit."""
     if isinstance(data, list) and data and isinstance(data[0], dict):
         data = dict(enumerate(data, start=1))
@@ -200,10 +228,10 @@ def _inputs(data: Any, units: str, key: str = "") -> Iterator[tuple[str, str, st
         yield key, "built in Python; see the drawing", ""
     elif isinstance(data, dict):
         for name, value in data.items():
-            yield from _inputs(value, units, f"{key}.{name}".lstrip("."))
+            yield from _inputs(value, problem, f"{key}.{name}".lstrip("."))
     elif key not in ("format", "title") and data != []:
         text = " ".join(map(_written, data)) if key.endswith("points") else _written(data)
-        yield key, text, key_unit(key, units)
+        yield key, text, unit_of_key(key, problem)
 
 
 def _written(value: Any) -> str:

@@ -11,8 +11,10 @@ from shapely.ops import nearest_points
 
 from limitkit._errors import LimitkitError
 from limitkit._files import PathLike
+from limitkit.builders._cautions import model_notes, unit_slips
 from limitkit.builders._reading import AnyProblem, ProblemSource, load_problem
 from limitkit.builders._wall import Problem
+from limitkit.design._outline import outline_of
 from limitkit.model import Model
 from limitkit.output._drawing import SLIP, View, add_to_key, arrow, fill, set_title, symbol
 from limitkit.output._figure import new_axes, save_drawing
@@ -54,6 +56,17 @@ def draw(problem: ProblemSource, ax: Axes | None = None, *, out: PathLike | None
     if ax or out is None:
         titled(ax or new_axes())
     return drawn[-1]
+
+
+def warnings_of(problem: AnyProblem) -> list[str]:
+    """What can be said before solving: doubtful units, assumptions, and a section's faults."""
+    found = unit_slips(problem) + list(model_notes(problem))
+    if isinstance(problem, Problem) and problem.section:
+        try:
+            outline_of(problem)
+        except LimitkitError as error:
+            found.append(str(error))
+    return found
 
 
 def draw_problem(problem: AnyProblem, ax: Axes) -> None:
@@ -113,4 +126,5 @@ def _draw_motion(ax: Axes, model: Model, view: View) -> None:
     if not view.holds((x + scale * u, y + scale * v)):
         x, y = x - scale * u, y - scale * v
     arrow(ax, (x, y), (x + scale * u, y + scale * v), SLIP, width=2)
-    add_to_key(ax, [(symbol(r"$\rightarrow$", SLIP, ms=11), f"motion of the {body.name}")])
+    way = ("left", "right")[u > 0] if abs(u) > abs(v) else ("down", "up")[v > 0]
+    add_to_key(ax, [(symbol(rf"$\{way}arrow$", SLIP, ms=11), f"motion of the {body.name}")])

@@ -7,27 +7,33 @@ from matplotlib.axes import Axes
 
 from limitkit._units import UNITS
 from limitkit.model import Model
-from limitkit.output._blocks import draw_blocks, draw_displaced, points_to_show
-from limitkit.output._drawing import SLIP, Labels, View, add_to_key, arrow, set_title, symbol
+from limitkit.output._blocks import draw_blocks, draw_displaced, mark_skin, points_to_show
+from limitkit.output._drawing import SLIP, WATER, Labels, View, add_to_key, arrow, set_title, symbol
 from limitkit.output._figure import new_axes, side_panel
-from limitkit.output._framing import drawn_model, frame, in_model
+from limitkit.output._framing import drawn_model, frame, in_model, is_skin
 from limitkit.output._hodograph import draw_hodograph
 from limitkit.output._pressure import draw_pressure, water_pressure
 from limitkit.output._scene import draw_scene
 from limitkit.results._result import Result
 from limitkit.results._text import result_name
-from limitkit.results._wording import figure, headline
+from limitkit.results._wording import figure, headline, share_figure
 
 
 def plot_result(result: Result, ax: Axes | None) -> Axes:
     """The scene, the mechanism or slip surface, the thrust, and a panel beside them."""
     ax, problem = ax or new_axes(), result.problem
     model = drawn_model(problem)
-    moving = points_to_show(result.mechanism, model.origin) if result.mechanism else []
+    moving, centres = (
+        points_to_show(result.mechanism, model.origin) if result.mechanism else ([], [])
+    )
     surface = in_model(result.surface, model.origin)
     points = [*surface, *moving]
-    view = frame(problem, points or [model.surface[0]] * bool(result.thrust))
-    labels = draw_scene(ax, problem, view)
+    skin = bool(points) and not result.thrust and is_skin(points, model)
+    centres = [] if skin else centres
+    view = frame(problem, points + centres or [model.surface[0]] * bool(result.thrust))
+    labels = draw_scene(ax, problem, view, clear=centres)
+    if skin:
+        mark_skin(ax, points)
     if result.mechanism and (moving or not result.thrust):
         draw_blocks(ax, result.mechanism, view, model.origin)
         draw_displaced(ax, result.mechanism, model, view)
@@ -45,32 +51,48 @@ def plot_result(result: Result, ax: Axes | None) -> Axes:
             draw_pressure(
                 side_panel(ax), result.pressure, view, result.units, water_pressure(model)
             )
-    _draw_thrust(ax, result, model, view, labels)
+    _draw_forces(ax, result, model, view, labels)
     answer = f"{result_name(result)} {headline(result.value, problem, digits=4)}"
     promise = re.sub(r", by the \w+ bound theorem,", "", result.guarantee)
     set_title(ax, problem.title, f"{result.method} ({result.kind}): {answer}", promise)
     return ax
 
 
-def _draw_thrust(ax: Axes, result: Result, model: Model, view: View, labels: Labels) -> None:
-    """The soil's force, leaving the back face. At mid-height, if the method fixes no height."""
-    thrust, units = result.thrust, UNITS[result.units]
+def _draw_forces(ax: Axes, result: Result, model: Model, view: View, labels: Labels) -> None:
+    """The soil's force and the water's, leaving the back face, to one scale."""
+    thrust, water, units = result.thrust, result.water_thrust, UNITS[result.units]
     face = [p for piece in model.boundaries if piece.body == 0 for p in (piece.start, piece.end)]
-    if not thrust or not thrust.resultant or not face:
+    if not thrust or not face:
         return
     xs, ys = np.transpose(sorted(face, key=lambda point: point[1]))
-    y = (ys[0] + ys[-1]) / 2 if thrust.height is None else ys[0] + thrust.height
-    x, reach = np.interp(y, ys, xs), 0.17 * view.size / thrust.resultant
-    head = (x - reach * thrust.horizontal, y - reach * thrust.vertical)
-    arrow(ax, (x, y), head, SLIP, width=2)
-    labels.add("P", head, (-thrust.horizontal, -thrust.vertical), SLIP)
-    text = f"P = {figure(thrust.resultant, 4)} {units.force}, the soil's thrust"
-    if thrust.vertical:
-        way = "down" if thrust.vertical > 0 else "up"
-        text += f": {figure(thrust.horizontal, 4)} horizontal and "
-        text += f"{figure(abs(thrust.vertical), 4)} {way}"
-    if thrust.height is None:
-        text += "; the method does not fix its height"
-    else:
-        text += f", at {figure(thrust.height, 3)} {units.length} above the base"
-    add_to_key(ax, [(symbol(r"$\leftarrow$", SLIP, ms=11), text)])
+
+    def draw(name: str, force: complex, height: float, colour: str, text: str) -> None:
+        y = ys[0] + height
+        x, share = np.interp(y, ys, xs), abs(force) / max(thrust.resultant, abs(water))
+        reach = 0.17 * view.size * max(share, 0.4) * force / abs(force)
+        head = x - reach.real, y - reach.imag
+        arrow(ax, (x, y), head, colour, width=2)
+        labels.add(name, head, (-force.real, -force.imag), colour)
+        size = f"{name} = {figure(abs(force), 4)} {units.force}"
+        add_to_key(ax, [(symbol(r"$\leftarrow$", colour, ms=11), f"{size}, {text}")])
+
+    def above_base(height: float) -> str:
+        return f", at {figure(height, 3)} {units.length} above the base"
+
+    if thrust.resultant:
+        text = "the soil's thrust"
+        if (vertical := share_figure(abs(thrust.vertical), thrust.resultant, 4)) != "0":
+            way = "down" if thrust.vertical > 0 else "up"
+            text += f": {figure(thrust.horizontal, 4)} horizontal and {vertical} {way}"
+        if thrust.height is None:
+            height, text = np.ptp(ys) / 2, f"{text}; the method does not fix its height"
+        else:
+            height, text = thrust.height, text + above_base(thrust.height)
+        draw("P", complex(thrust.horizontal, thrust.vertical), height, SLIP, text)
+    if water and (diagram := water_pressure(model)):
+        depths = np.linspace(0, np.ptp(ys), 2001)
+        pressures = np.interp(depths, diagram.depth, diagram.horizontal)
+        height = np.trapezoid(pressures * depths[::-1]) / np.trapezoid(pressures)
+        draw(
+            "U", complex(water), height, WATER, "the water's horizontal thrust" + above_base(height)
+        )

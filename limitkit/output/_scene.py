@@ -1,6 +1,7 @@
 """The model to scale: soil, boundaries, bodies, water and loads. Other drawings go on top of it."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,7 @@ from limitkit.output._drawing import (
     symbol,
     tidy,
 )
-from limitkit.output._framing import drawn_model
+from limitkit.output._framing import axis_of, drawn_model
 from limitkit.output._loads import draw_loads
 
 _SOIL_COLOURS = (
@@ -40,6 +41,7 @@ _SOIL_EDGE = "#a39674"
 _MOST_SOILS_IN_KEY = 12
 _HATCH: dict[str, Any] = {"facecolor": "none", "edgecolor": "#888888", "hatch": "/////", "lw": 0}
 _ROLLER: dict[str, Any] = {"markerfacecolor": "white", "markeredgewidth": 0.6, "ms": 3.5}
+_PIVOT: dict[str, Any] = {"markerfacecolor": "white", "ms": 6}
 
 Entries = list[tuple[Artist, str]]
 
@@ -51,6 +53,7 @@ def draw_scene(
     *,
     soil: bool = True,
     section: shapely.Polygon | None = None,
+    clear: Iterable[Point] = (),
 ) -> Labels:
     """Draw the problem's model and set the axes to ``view``.
 
@@ -63,16 +66,21 @@ def draw_scene(
         soil: Without it the regions are left blank for a field to be drawn, and there is no key.
         section: A wall's own outline, to take the place of the first body and of what is fixed
             below it.
+        clear: Points that will get a symbol, which no label may cover.
 
     Returns:
         The labels so far, among which further ones can find room.
     """
     model, units, labels = drawn_model(problem), UNITS[problem.units], Labels(ax, view)
+    for point in clear:
+        labels.keep_clear(point)
     entries = _draw_soils(ax, model, view, units, filled=soil)
     entries += _draw_boundaries(ax, model, view, supported=section is None)
     if section:
         _draw_section(ax, model, view, section)
     shapes = _draw_bodies(ax, model, view, first=0 if section is None else 1)
+    entries += _draw_pivot(ax, model, view)
+    entries += _draw_axis(ax, axis_of(problem), view, units)
     entries += _draw_water(ax, model, view)
     _draw_supports(ax, model, view, units, labels)
     entries += draw_loads(ax, model, view, units, labels, shapes)
@@ -203,11 +211,25 @@ def _draw_bodies(ax: Axes, model: Model, view: View, *, first: int) -> dict[int,
             shapes[index] = _outside(faces, (0.04 if body.motion else 0.025) * view.size)
         colour = "#555555" if body.thin else CONCRETE
         fill(ax, shapes[index], facecolor=colour, edgecolor=INK, lw=0.9, zorder=4.5)
+    return shapes
+
+
+def _draw_pivot(ax: Axes, model: Model, view: View) -> Entries:
+    for body in model.bodies:
         if body.motion and body.motion[2]:
             (x, y), (across, up, spin) = body.centre, body.motion
-            pivot = x - up / spin, y + across / spin
-            ax.plot(*pivot, "o", markerfacecolor="white", markeredgecolor=INK, ms=6, zorder=7)
-    return shapes
+            if view.holds(pivot := (x - up / spin, y + across / spin)):
+                ax.plot(*pivot, "o", color=INK, **_PIVOT, zorder=7)
+                return [(symbol("o", **_PIVOT), f"pivot of the {body.name}")]
+    return []
+
+
+def _draw_axis(ax: Axes, x: float | None, view: View, units: Units) -> Entries:
+    if x is None:
+        return []
+    ax.axvline(x, color=INK, lw=0.7, ls="-.", zorder=4)
+    text = f"axis of the shaft, {-x:g} {units.length} from the soil"
+    return [(symbol(ls="-.", lw=0.7), text + ", out of sight" * (x < view.left))]
 
 
 def _under(line: tuple[Point, ...], floor: float) -> shapely.Geometry:
@@ -252,5 +274,5 @@ def _draw_supports(ax: Axes, model: Model, view: View, units: Units, labels: Lab
         tail = x - 0.13 * view.size * across, y - 0.13 * view.size * up
         arrow(ax, tail, support.point, SUPPORT, width=2)
         name = f"support {number}" if model.supports[1:] else "support"
-        limit = "" if support.capacity is None else f", up to {support.capacity:g} {units.force}"
+        limit = "" if support.capacity is None else f",\nup to {support.capacity:g} {units.force}"
         labels.add(name + limit, tail, (-across, -up), SUPPORT)

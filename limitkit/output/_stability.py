@@ -57,8 +57,10 @@ def plot_stability(stability: Stability, ax: Axes | None) -> Axes:
     )
     forces = [one for one in (reaction, *stability.forces) if one.horizontal or one.vertical]
     scale = 0.3 * height / max(math.hypot(force.horizontal, force.vertical) for force in forces)
+    in_scene = [f"load {n}" for n, load in enumerate(problem.load, start=1) if load.type == "line"]
     for force in forces:
-        if scale * math.hypot(force.horizontal, force.vertical) > 1e-3 * height:
+        size = scale * math.hypot(force.horizontal, force.vertical)
+        if size > 1e-3 * height and force.name not in in_scene:
             _draw_force(ax, labels, force, scale, height)
     factors = ", ".join(
         f"{name} {factor:.2f}" for name, factor in stability.factors if factor is not None

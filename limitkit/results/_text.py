@@ -10,11 +10,13 @@ from limitkit.builders._wall import Problem
 from limitkit.results._mode import failure_mode
 from limitkit.results._result import Result
 from limitkit.results._wording import (
+    collapse,
     figure,
     headline,
     kind_name,
     parts,
     printable,
+    share_figure,
     total_name,
 )
 
@@ -94,8 +96,7 @@ def _force_rows(result: Result, units: Units) -> list[tuple[str, str]]:
     if thrust:
         way = "down" if thrust.vertical >= 0 else "up"
         rows.append((f"{soil}resultant thrust P", f"{figure(thrust.resultant)} {units.force}"))
-        if thrust.vertical:
-            size = figure(abs(thrust.vertical))
+        if (size := share_figure(abs(thrust.vertical), thrust.resultant)) != "0":
             rows.append((f"{soil}vertical thrust", f"{size} {units.force} {way}"))
         if thrust.height is not None:
             rows.append(("height of P above base", f"{figure(thrust.height, 4)} {units.length}"))
@@ -138,7 +139,11 @@ def _reach_rows(result: Result, units: Units) -> list[tuple[str, str]]:
 def wrapped(text: str, indent: str = "") -> str:
     """A paragraph for a terminal."""
     return textwrap.fill(
-        printable(text), 100, initial_indent=indent, subsequent_indent=indent + "  "
+        printable(text),
+        100,
+        initial_indent=indent,
+        subsequent_indent=indent + "  ",
+        break_on_hyphens=False,
     )
 
 
@@ -165,9 +170,15 @@ def layout_html(title: str, rows: Sequence[tuple[str, str]] | str, notes: Iterab
     return f'<div class="tex2jax_ignore mathjax_ignore">{heading}{rows}{remarks}</div>'
 
 
+def verdict(result: Result) -> str:
+    """What the number guarantees, and whether it proves a collapse."""
+    fails = collapse(result.value, result.problem) * (result.kind in ("kinematic", "exact"))
+    return f"{result.guarantee} {fails}".rstrip()
+
+
 def _notes(result: Result) -> list[str]:
     factors = [_FACTORS] * ("R" in result.details)
-    return [result.guarantee, *factors, *(f"Warning: {warning}" for warning in result.warnings)]
+    return [verdict(result), *factors, *(f"Warning: {warning}" for warning in result.warnings)]
 
 
 def describe(result: Result) -> str:

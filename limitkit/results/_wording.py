@@ -4,7 +4,7 @@ import math
 import re
 
 from limitkit._types import Kind
-from limitkit._units import UNITS
+from limitkit._units import UNITS, key_unit
 from limitkit.builders._ground_failure import local_failures
 from limitkit.builders._reading import AnyProblem
 from limitkit.builders._wall import Problem
@@ -20,6 +20,18 @@ def figure(value: float, digits: int = 5) -> str:
     if not -5 < magnitude < 9:
         return f"{value:.{digits - 1}e}"
     return f"{value:.{max(digits - 1 - magnitude, 0)}f}"
+
+
+def share_figure(part: float, whole: float, digits: int = 5) -> str:
+    """A ``part`` to no more decimals than its ``whole`` gets, so that round-off shows as zero.
+
+    >>> share_figure(0.0003, 91.6), share_figure(2.34567, 91.6)
+    ('0', '2.346')
+    """
+    decimals = max(digits - 1 - math.floor(math.log10(abs(whole or 1.0))), 0)
+    if not (rounded := round(part, decimals)):
+        return "0"
+    return figure(rounded, decimals + 1 + math.floor(math.log10(abs(rounded))))
 
 
 def bound_figure(value: float, *, up: bool, digits: int = 5) -> str:
@@ -50,6 +62,14 @@ def quantity_unit(problem: AnyProblem) -> str:
         return units.moment if motion and not any(motion[:2]) else units.force
     others = {"moment": units.moment, "acceleration": "g", "load_factor": "", "strength_factor": ""}
     return others.get(problem.quantity, units.force)
+
+
+def unit_of_key(key: str, problem: AnyProblem) -> str:
+    """That of a dotted key. A load's ``horizontal`` is a force on a line, and else a stress."""
+    if found := re.fullmatch(r"load(?:\.(\d+))?\.horizontal", key):
+        loads = getattr(problem, "load", ())[int(found[1] or 1) - 1 :]
+        key = "force" if loads and loads[0].type == "line" else "pressure"
+    return key_unit(key, problem.units)
 
 
 def total_name(problem: AnyProblem) -> str:
@@ -118,6 +138,16 @@ def has_true_value(problem: AnyProblem) -> bool:
     return not (isinstance(problem, Problem) and local_failures(problem))
 
 
+def collapse(upper_bound: float | None, problem: AnyProblem) -> str:
+    """A plain sentence where a mechanism's factor is below 1; otherwise empty."""
+    if upper_bound is None or upper_bound >= 1 or not has_true_value(problem):
+        return ""
+    return {
+        "strength_factor": "It does not stand: a mechanism collapses it at its full strength.",
+        "load_factor": "It does not stand: a mechanism collapses it under the loads as given.",
+    }.get(problem.quantity, "")
+
+
 def claim(
     low: float | None, high: float | None, problem: AnyProblem, proved_for: str | None
 ) -> str:
@@ -126,6 +156,12 @@ def claim(
     A mechanism's end holds for any extent of ground. The safe end holds as far as its stress
     field reaches, which ``proved_for`` tells.
     """
+    return f"{_interval(low, high, problem, proved_for)} {collapse(high, problem)}".rstrip()
+
+
+def _interval(
+    low: float | None, high: float | None, problem: AnyProblem, proved_for: str | None
+) -> str:
     name, water = total_name(problem), problem.water_value
     least = None if low is None else f"at least {amount(low + water, problem, up=False)}"
     most = None if high is None else f"at most {amount(high + water, problem, up=True)}"

@@ -5,7 +5,7 @@ from typing import Any
 
 from scipy.optimize import brentq
 
-from limitkit._errors import InputError, NoFiniteAnswerError, NotApplicableError
+from limitkit._errors import InputError, NoFiniteAnswerError, NotApplicableError, SolverError
 from limitkit.builders._ground_failure import require_standing_ground
 from limitkit.builders._reading import AnyProblem, ProblemSource, load_problem
 from limitkit.builders._wall import Problem
@@ -17,6 +17,7 @@ from limitkit.design._factored_record import Factored
 from limitkit.design._factors import Combination, FactorsSource, load_factors
 from limitkit.design._study import Study
 from limitkit.results._result import Result
+from limitkit.solving._deadline import seconds_left
 from limitkit.solving._registry import MethodSource
 from limitkit.solving._solving import solve_with
 
@@ -87,6 +88,7 @@ def effective_distance_with(
 
     def excess(distance: float) -> float:
         result = solve_with(moved(distance), method, options)
+        _require_time()
         effect = abs(result.value - unloaded) if _reaches(result, number) else 0.0
         return effect - tolerance * unloaded if effect else -tolerance * (unloaded or 1.0)
 
@@ -105,6 +107,12 @@ def effective_distance_with(
     raise NoFiniteAnswerError(
         f"no finite answer: the load still acts {_FURTHEST} wall heights away"
     )
+
+
+def _require_time() -> None:
+    """A search that was cut short would mislead the root finder."""
+    if seconds_left() < 0:
+        raise SolverError("the time limit passed before the answer was found; allow more time")
 
 
 def _reaches(result: Result, number: int) -> bool:
@@ -177,6 +185,7 @@ def yield_acceleration_with(
         shaken = loaded.with_values(change)
         given = factored and (factored[0], factored[1].with_values(change))
         stability = check_with(shaken, method, options, sliding_only=True, factored=given)
+        _require_time()
         return -1.0 if stability.factors.sliding is None else 1 - stability.factors.sliding
 
     def found(kh: float) -> tuple[float, list[str]]:
