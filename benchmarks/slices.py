@@ -8,6 +8,9 @@ import os
 import subprocess
 import sys
 from functools import partial
+from itertools import product
+from statistics import median
+from subprocess import PIPE
 
 import numpy as np
 import slope_peers
@@ -63,55 +66,63 @@ def section(slope):
     return lk.load_problem(data)
 
 
-def peer_answers():
-    python = os.environ.get("LIMITKIT_PEERS_PYTHON", sys.executable)
-    run = subprocess.run([python, slope_peers.__file__], capture_output=True, text=True, check=True)
-    return json.loads(run.stdout)
+def race(ours, theirs):
+    """Both answers, each with its median time over runs in turn, since a machine's speed drifts.
+
+    The peer runs up to nine times, or for three seconds; limitkit runs before and after each.
+    """
+    own, other = [slope_peers.timed(ours) for _ in range(2)], []
+    while len(other) < 9 and sum(run["seconds"] for run in other) < 3:
+        other.append(theirs())
+        own += [slope_peers.timed(ours) for _ in range(2)]
+    return [runs[0] | {"seconds": median(run["seconds"] for run in runs)} for runs in (own, other)]
 
 
-def row(problem, search, theirs):
+def cells(problem, search, ask):
     method, surface = search.split()
     solve = partial(lk.solve, problem, method)
-    ours = slope_peers.timed(lambda: {"factor": solve(surface=surface).value})
-    cells = [f"{ours['factor']:.4f}", f"{ours['seconds']:.3f}"]
-    for answer in theirs:
-        if not answer:
-            cells += [""] * 3
-            continue
-        given = {key: answer[key] for key in ("circle", "points") if key in answer}
-        try:
-            again = f"{solve(**given, slices=500).value:.4f}"
-        except lk.LimitkitError:
-            again = "none"
-        ratio = answer["seconds"] / ours["seconds"]
-        cells += [f"{answer['factor']:.4f} ({again})", f"{answer['seconds']:.2f}", f"{ratio:.1f}"]
-    return cells
+    ours, theirs = race(lambda: {"factor": solve(surface=surface).value}, ask)
+    given = {key: theirs[key] for key in ("circle", "points") if key in theirs}
+    try:
+        again = f"{solve(**given, slices=500).value:.4f}"
+    except lk.LimitkitError:
+        again = "none"
+    return [
+        *(f"{ours['factor']:.4f}", f"{theirs['factor']:.4f}", again),
+        *(f"{ours['seconds']:.3f}", f"{theirs['seconds']:.2f}"),
+        f"**{theirs['seconds'] / ours['seconds']:.1f}**",
+    ]
 
 
-def slopes(peers):
-    rows = []
-    for name, slope in slope_peers.SLOPES.items():
-        problem = section(slope)
-        for search in slope_peers.searches(name):
-            theirs = [peer["answers"][name].get(search) for peer in peers.values()]
-            rows.append([name, search, *row(problem, search, theirs)])
-    header = ["slope", "search", "F", "time (s)"]
-    for name, peer in peers.items():
-        header += [f"F by {name} {peer['version']}", "time (s)", "times limitkit's"]
-    absent = [name for name in ("pyslope", "xslope") if name not in peers]
+def slopes():
+    command = [os.environ.get("LIMITKIT_PEERS_PYTHON", sys.executable), slope_peers.__file__]
+    with subprocess.Popen(command, stdin=PIPE, stdout=PIPE, text=True) as peers:
+
+        def ask(*request):
+            print(json.dumps(request), file=peers.stdin, flush=True)
+            return json.loads(peers.stdout.readline())
+
+        versions, rows = json.loads(peers.stdout.readline()), []
+        for peer, (search, names) in product(versions, slope_peers.SEARCHES.items()):
+            for name in names if peer == "xslope" or search == "bishop circular" else ():
+                problem = section(slope_peers.SLOPES[name])
+                found = cells(problem, search, partial(ask, peer, name, search))
+                rows.append([name, search, f"{peer} {versions[peer]}", *found])
+    header = ["slope", "search", "peer", "F", "peer's F", "F on its surface"]
+    absent = [name for name in ("pyslope", "xslope") if name not in versions]
     return (
         "The least factor of safety that each program's search finds, and its processor time. The "
         "peers use their default searches; xslope starts from the circles its manual asks for, "
-        "and from its own surface along the weak layer. In brackets is limitkit's factor, with 500 "
-        "slices, on the surface that the peer found, which tells a better search from coarser "
-        "slices.\n\n"
-        + table(header, rows)
+        "and from its own surface along the weak layer. The third F is limitkit's, with 500 "
+        "slices, on the surface that the peer found: where it is above the peer's own, the peer's "
+        "figure comes from coarse slices and not from a better surface.\n\n"
+        + table([*header, "seconds", "peer's", "times sooner"], rows)
         + "".join(f"\n\n{name} is not installed, so it is left out." for name in absent)
     )
 
 
 def report():
-    return f"## Slices\n\n{evaluation_costs()}\n\n{slopes(peer_answers())}"
+    return f"## Slices\n\n{evaluation_costs()}\n\n{slopes()}"
 
 
 if __name__ == "__main__":

@@ -1,7 +1,8 @@
 """The slopes of the slices benchmark, and their analysis by xslope and pyslope.
 
-Run as a script, by a Python that has those two, it prints their answers and times as JSON. It does
-not import limitkit, so the peers may have an environment of their own.
+Run as a script, by a Python that has those two, it prints their versions, and then answers each
+line of its input, ["peer", "slope", "search"], with a line of JSON. It does not import limitkit, so
+the peers may have an environment of their own.
 """
 
 import contextlib
@@ -42,16 +43,12 @@ SLOPES = {
         "layers": [(18.84, 20, 28.5, 13), (18.84, 10, 0, 13.5), (18.84, 20, 28.5, 20)],
     },
 }
-NON_CIRCULAR = ["weak seam", "fill on soft clay"]
-
-
-def searches(name):
-    """Each is a method and a kind of surface."""
-    return [
-        "bishop circular",
-        "spencer circular",
-        *["spencer non-circular"] * (name in NON_CIRCULAR),
-    ]
+# Each is a method and a kind of surface. pyslope has only the first.
+SEARCHES = {
+    "bishop circular": list(SLOPES),
+    "spencer circular": ["ACADS 1(a)", "wet slope with a road"],
+    "spencer non-circular": ["fill on soft clay", "weak seam"],
+}
 
 
 def ground(slope):
@@ -85,17 +82,13 @@ def road(slope):
 
 
 def timed(search):
-    """A search's answer, and the least processor time of up to five runs, or of a second's."""
-    times = []
-    while len(times) < 5 and sum(times) < 1:
-        start = time.process_time()
-        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
-            answer = search()
-        times.append(time.process_time() - start)
-    return {**answer, "seconds": min(times)}
+    """A search's answer, with its processor time."""
+    start = time.process_time()
+    answer = search()
+    return {**answer, "seconds": time.process_time() - start}
 
 
-def by_pyslope(slope):
+def by_pyslope(slope, _):
     """Bishop's circles, with the default search, and the full head of water."""
     from pyslope import Material, Slope, Udl
 
@@ -114,7 +107,7 @@ def by_pyslope(slope):
         circle = [math.copysign(1, crest[0] - toe[0]) * (x - toe[0]), y - toe[1], radius]
         return {"factor": model.get_min_FOS(), "circle": circle}
 
-    return {"bishop circular": timed(search)}
+    return timed(search)
 
 
 def xslope_input(slope):
@@ -145,19 +138,19 @@ def xslope_input(slope):
     if "road" in slope:
         pressure, ends = road(slope)
         data["dloads"] = [[{"X": x, "Y": y, "Normal": pressure} for x, y in ends]]
-    with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(io.StringIO()):
+    with tempfile.TemporaryDirectory() as folder:
         path = str(Path(folder) / "slope.xlsx")
         save_slope_data_to_xlsx(data, path, template=default_template_path())
         return load_slope_data(path)
 
 
-def by_xslope(slope, non_circular):
+def by_xslope(slope, search):
     """Its default searches. The free one starts from its own surface along the weakest layer."""
     from xslope.search import circular_search, generate_noncircular_surface, noncircular_search
 
-    data = xslope_input(slope)
+    data, (method, surface) = xslope_input(slope), search.split()
 
-    def circles(method):
+    def circles():
         best = circular_search(data, method)[0][0]
         return {
             "factor": best["FS"],
@@ -165,30 +158,27 @@ def by_xslope(slope, non_circular):
         }
 
     def free():
-        best = noncircular_search(data, "spencer", diagnostic=False)[0][0]
+        best = noncircular_search(data, method, diagnostic=False)[0][0]
         return {"factor": best["FS"], "points": list(best["failure_surface"].coords)}
 
-    found = {f"{name} circular": timed(lambda n=name: circles(n)) for name in ("bishop", "spencer")}
-    if non_circular:
-        data["non_circ"] = generate_noncircular_surface(data, zone=1)
-        found["spencer non-circular"] = timed(free)
-    return found
+    if surface == "circular":
+        return timed(circles)
+    data["non_circ"] = generate_noncircular_surface(data, zone=1)
+    return timed(free)
 
 
-def answers():
-    """For each peer that is installed: its version, and its answers by slope and search."""
-    found = {}
-    for peer, analyse in [
-        ("pyslope", lambda name: by_pyslope(SLOPES[name])),
-        ("xslope", lambda name: by_xslope(SLOPES[name], name in NON_CIRCULAR)),
-    ]:
-        try:
-            release = version(peer)
-        except PackageNotFoundError:
-            continue
-        found[peer] = {"version": release, "answers": {name: analyse(name) for name in SLOPES}}
-    return found
+def serve():
+    """The versions of the peers that are installed, and then an answer to each request."""
+    peers, versions = {"pyslope": by_pyslope, "xslope": by_xslope}, {}
+    for peer in peers:
+        with contextlib.suppress(PackageNotFoundError):
+            versions[peer] = version(peer)
+    print(json.dumps(versions), flush=True)
+    for peer, name, search in map(json.loads, sys.stdin):
+        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+            answer = peers[peer](SLOPES[name], search)
+        print(json.dumps(answer), flush=True)
 
 
 if __name__ == "__main__":
-    json.dump(answers(), sys.stdout)
+    serve()

@@ -55,18 +55,20 @@ class Equilibrium(NamedTuple):
 
 
 def side_law(slices: Slices, closure: Closure, scale: float) -> Array:
-    """The k and g of X = k·E + g on each side, for one value of λ."""
+    """The k and g of X = k·E + g on each side, for one value of λ; one row if all are alike."""
     element = VerticalElement(slices)
     element.scale = scale
     expression = closure(element)
     if not isinstance(expression, Linear) or "shear" not in expression.terms:
         raise MechanismError("closure() must return one expression that holds element.side_shear")
-    law, terms = np.zeros((2, *slices.base.shape)), expression.terms
+    terms = expression.terms
+    alike = ONE not in terms and all(isinstance(factor, float) for factor in terms.values())
+    law = np.zeros((2, 1 if alike else len(slices.base), len(slices.valid)))
     try:
         law[0], law[1] = (-terms.get(name, 0.0) / terms["shear"] for name in ("normal", ONE))
     except ValueError:
         raise MechanismError("closure() must give one value for each side of a slice") from None
-    law[1, [0, -1]] = 0
+    law[1, 0] = law[1, -1] = 0
     return law
 
 
@@ -98,25 +100,34 @@ class _System:
     """
 
     def __init__(self, slices: Slices, closure: Closure, balance: Balance) -> None:
-        base, self.shaken = slices.base, len(slices.force) > 1
-        self.law = side_law(slices, closure, 0.0)
-        self.per_scale = side_law(slices, closure, float(balance == "both")) - self.law
-        if balance == "both" and not self.per_scale.any():
+        base, self._tangent, self.shaken = slices.base, slices.tangent, len(slices.force) > 1
+        plain = side_law(slices, closure, 0.0)
+        scaled = side_law(slices, closure, 1.0) if balance == "both" else plain
+        law = np.concatenate(np.broadcast_arrays(plain, scaled - plain))
+        if balance == "both" and not law[2:].any():
             raise MechanismError('closure() must use element.scale, or balance must not be "both"')
-        law = np.concatenate([self.law, self.per_scale])
-        self._offset = bool(law[1::2].any())
-        self._varies = self._offset or bool((law != law[:, :1]).any())
-        arm = (base[:-1] + base[1:]) / 2 - (axis(slices) if balance == "moment" else base[-1])
+        self._varies = bool(law[1::2].any() or (law != law[:, :1]).any())
+        arm = 0.5 * (base[:-1] + base[1:]) - (axis(slices) if balance == "moment" else base[-1])
+        cos, sin = slices.tangent.real, slices.tangent.imag
+        friction, px, py = slices.friction, slices.force.real, slices.force.imag
+        if self.shaken:  # the strength is not reduced
+            friction = friction.sum(axis=0) * np.array([1.0, 0.0])[:, None, None]
+        a, b = friction * sin, friction * -cos
+        a[0] += cos
+        b[0] += sin
+        if self.shaken:
+            source = a[0] * px + b[0] * py
+            source[0] += slices.adhesion.sum(axis=0)
+        else:
+            source = a * px + b * py + slices.adhesion
+        # A, B and the source A·Px + B·Py + C are each linear in the first unknown.
         self.columns = {
-            "cos": slices.tangent.real.copy(),
-            "sin": slices.tangent.imag.copy(),
+            "a": a,
+            "b": b,
+            "source": source,
             "x": arm.real.copy(),
             "y": arm.imag.copy(),
-            "px": slices.force.real.copy(),
-            "py": slices.force.imag.copy(),
             "moment": slices.moment.sum(axis=1),
-            "friction": slices.friction,
-            "adhesion": slices.adhesion,
             "law": law if self._varies else law[:, :1],
         }
 
@@ -127,12 +138,8 @@ class _System:
     def increments(self, unknown: Array, scale: Array) -> tuple[Array, Array, Array]:
         """The growth of E and of X across every slice, and the moment left over."""
         c, level = self.columns, unknown[..., None, :]
-        a, b, mobilised = self._factors(level)
-        px, py, moment = c["px"][0], c["py"][0], c["moment"][0]
-        if self.shaken:
-            px, py = px + level * c["px"][1], py + level * c["py"][1]
-            moment = moment + unknown * c["moment"][1]
-        source = a * px + b * py + c["adhesion"][0] + mobilised * c["adhesion"][1]
+        a, b, source = (c[name][0] + level * c[name][1] for name in ("a", "b", "source"))
+        moment = c["moment"][0] + unknown * c["moment"][1] if self.shaken else c["moment"][0]
         k = c["law"][0] + scale[..., None, :] * c["law"][2]
         if self._varies:
             g = np.diff(c["law"][1] + scale[..., None, :] * c["law"][3], axis=-2)
@@ -146,11 +153,6 @@ class _System:
             shear = k * normal
         return normal, shear, moment + (c["x"] * shear - c["y"] * normal).sum(axis=-2)
 
-    def _factors(self, level: Array) -> tuple[Array, Array, Any]:
-        c, mobilised = self.columns, 1.0 if self.shaken else level
-        t = c["friction"][0] + mobilised * c["friction"][1]
-        return c["cos"] + t * c["sin"], c["sin"] - t * c["cos"], mobilised
-
     def conditioning(self, unknown: Array, scale: Array) -> tuple[Array, Array]:
         """The least m_α toward the toe, and the mean tangent of the angle θ that λ adds.
 
@@ -158,12 +160,12 @@ class _System:
         the side force it counts only if it is not positive.
         """
         c = self.columns
-        a, b, _ = self._factors(unknown)
+        a, b = (c[name][0] + unknown * c[name][1] for name in "ab")
         lean = scale * c["law"][2]
         k = c["law"][0] + lean
         sides = np.array([k[:-1], k[1:]]) if self._varies else k[None]
         m_alpha = (a + b * sides) / np.sqrt(1 + sides**2)
-        counts = (c["sin"] < sides * c["cos"]) | (m_alpha <= 0)
+        counts = (self._tangent.imag < sides * self._tangent.real) | (m_alpha <= 0)
         return np.where(counts, m_alpha, np.inf).min(axis=(0, 1)), lean.sum(axis=0) / len(lean)
 
 
@@ -171,17 +173,18 @@ def _solved(
     system: _System, slices: Slices, balance: Balance, tolerance: float, iterations: int
 ) -> Array:
     """The two unknowns of each candidate, by a damped Newton's method; NaN where it fails."""
-    everything, unknowns = system.columns, _first_guess(slices, system.law, system.per_scale)
+    everything, unknowns = system.columns, _first_guess(slices, system.columns["law"])
     active, solved = np.arange(len(slices.valid)), np.zeros(len(slices.valid), dtype=bool)
     going, nudges = slices.valid, _NUDGES[: 3 if balance == "both" else 2]
+    least = np.array([[0.3 * system.shaken], [0.3]])  # the step that is allowed from zero
     for _ in range(iterations):
-        if going.sum() < len(going) / 2:
+        if np.count_nonzero(going) < len(going) / 2:
             system.keep(going)
             active, going = active[going], going[going]
         now = unknowns[:, active]
         normal, _, moment = system.increments(now[0] + nudges[:, 0], now[1] + nudges[:, 1])
         step = _newton_step(normal.sum(axis=1), moment, balance)
-        size = (np.abs(step) / (np.abs(now) / 2 + [[0.3 * system.shaken], [0.3]])).max(axis=0)
+        size = np.maximum(*(np.abs(step) / (0.5 * np.abs(now) + least)))
         unknowns[:, active] = np.where(going, now + step / np.maximum(size, 1), now)
         solved[active[going & (size < tolerance)]] = True
         going = going & (size >= tolerance)
@@ -218,7 +221,7 @@ def equilibrium(slices: Slices, closure: Closure, balance: Balance) -> Equilibri
     )
 
 
-def _first_guess(slices: Slices, law: Array, per_scale: Array) -> Array:
+def _first_guess(slices: Slices, law: Array) -> Array:
     """From the ordinary method of slices, with side forces a little flatter than the surface."""
     resolved = -slices.force * slices.tangent.conj()
     drive = resolved.real.sum(axis=1)
@@ -227,10 +230,10 @@ def _first_guess(slices: Slices, law: Array, per_scale: Array) -> Array:
         unknown = np.clip((strength.sum(axis=0) - drive[0]) / drive[1], -0.5, 1)
     else:
         unknown = 0.9 * np.maximum(drive[0] - strength[0], 0.1 * drive[0]) / strength[1]
-    if not per_scale.any():
+    if not law[2:].any():
         return np.array([unknown, 0 * unknown])
-    slope = 0.7 * drive[0] / np.abs(slices.force[0]).sum(axis=0) - law[0].mean(axis=0)
-    gain = per_scale[0].mean(axis=0)
+    lean, gain = law[::2].sum(axis=1) / law.shape[1]
+    slope = 0.7 * drive[0] / np.abs(slices.force[0]).sum(axis=0) - lean
     guess: Array = np.array(
         [unknown, np.where(gain == 0, 0.0, slope / np.where(gain == 0, 1, gain))]
     )

@@ -43,6 +43,7 @@ class Ground:
         self.places: Array = np.append(0.0, np.cumsum(self._lengths))
         self.line = shapely.LineString(np.column_stack([self.corners.real, self.corners.imag]))
         self._hair = 1e-9 * model.length
+        self._stepped = np.diff(self.corners.real).min() < 1e3 * self._hair
 
         cases = [model, model.live] if model.seek == "acceleration" else [model]
         self._tractions = np.array([case.tractions[order, ::-1] for case in cases])
@@ -73,6 +74,8 @@ class Ground:
     def level(self, x: Array) -> Array:
         """Its y at these x; at a vertical face, that of the foot."""
         along, up = self.corners.real, self.corners.imag
+        if not self._stepped:
+            return np.interp(x, along, up)
         return np.minimum(
             np.interp(x - self._hair, along, up), np.interp(x + self._hair, along, up)
         )

@@ -193,13 +193,14 @@ class VerticalSliceMechanism(Method[GeneralProblem]):
         return result.model_copy(update={"warnings": (*changes, *result.warnings)})
 
     def _given(self, trials: Trials) -> Surfaces:
-        key = "circle" if self.options.circle else "points"
+        key, count = "circle" if self.options.circle else "points", self.options.slices
         if key == "circle":
             x, y, radius = self.options.circle
             points = complex(x, y) - radius * np.exp(1j * np.linspace(0, np.pi, 4001))[:, None]
         else:
             points = curve_points(self.options.points, 1)
-        surface = self._curves(trials, points, self.options.slices)
+            count = max(count, len(points))  # so that every one of them is kept
+        surface = self._curves(trials, points, count)
         if not surface.valid[0]:
             raise InputError(
                 f"{self.name} option {key}: the surface must pass through the soil, below any "

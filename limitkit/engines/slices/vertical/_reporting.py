@@ -97,20 +97,23 @@ class Report:
         pore, water = (self._ordered(self._bases.mean(name)) for name in ("pore", "water"))
         pushing = self._side.real > _NOTICEABLE * np.abs(self._side).max()
         placed = pushing & (self._balance == "both")
+        columns = {
+            "angle": np.angle(self._tangent, deg=True),
+            "load": -self._force.imag,
+            "horizontal_load": -self._force.real,
+            "pore_pressure": pore + water,
+            "base_normal": self._normal / self._length - pore,
+            "base_shear": self._shear / self._length,
+            "side_normal": self._side[1:].real,
+            "side_shear": self._side[1:].imag,
+            "thrust_height": np.where(placed, self._thrust_heights, None)[1:],  # type: ignore[call-overload]
+        }
+        rows = zip(*(column.tolist() for column in columns.values()), strict=True)
         records = tuple(
             VerticalSlice(
-                outline=tuple(dict.fromkeys(corner[row] for corner in corners)),
-                angle=np.angle(self._tangent[row], deg=True),
-                load=-self._force[row].imag,
-                horizontal_load=-self._force[row].real,
-                pore_pressure=pore[row] + water[row],
-                base_normal=self._normal[row] / self._length[row] - pore[row],
-                base_shear=self._shear[row] / self._length[row],
-                side_normal=self._side[row + 1].real,
-                side_shear=self._side[row + 1].imag,
-                thrust_height=self._thrust_heights[row + 1] if placed[row + 1] else None,
+                outline=tuple(dict.fromkeys(outline)), **dict(zip(columns, row, strict=True))
             )
-            for row in range(len(first))
+            for *outline, row in zip(*corners, rows, strict=True)
         )
         residual = self._residual(crack_thrust)
         if not residual < 1e-5:

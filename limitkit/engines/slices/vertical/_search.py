@@ -230,13 +230,18 @@ class Search:
         """The best seed on each floor, and then the best of the rest that lie apart from those."""
         order = np.argsort(seeds.score)
         order = order[seeds.score[order] < seeds.score.min() + 0.8][:400]
-        left, right = seeds.shape[:2, order]
-        apart = np.abs(left - left[:, None]) + np.abs(right - right[:, None])
-        alike = (apart < 0.4 * (right - left)) & (seeds.floor[order] == seeds.floor[order, None])
-        kept = list(np.sort(np.unique(seeds.floor[order], return_index=True)[1])[: most - 1])
-        for index in range(len(order)):
-            if len(kept) < most and not alike[index, kept].any() and index not in kept:
-                kept.append(index)
+        (left, right), floor = seeds.shape[:2, order], seeds.floor[order]
+        kept = list(np.sort(np.unique(floor, return_index=True)[1])[: most - 1])
+        taken = np.zeros(len(order), dtype=bool)
+        for rank in range(most):
+            if rank == len(kept):
+                if taken.all():
+                    break
+                kept.append(taken.argmin())
+            index = kept[rank]
+            apart = np.abs(left - left[index]) + np.abs(right - right[index])
+            taken |= (apart < 0.4 * (right[index] - left[index])) & (floor == floor[index])
+            taken[index] = True
         return seeds.chosen(order[np.sort(np.array(kept, dtype=np.intp))])
 
     def _improved(

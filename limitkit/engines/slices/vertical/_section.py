@@ -91,7 +91,7 @@ class Section:
 
     def strip(self, x: Array) -> Indices:
         """The strips that hold these x."""
-        return np.searchsorted(self.edges[1:-1], x)
+        return self.edges[1:-1].searchsorted(x)
 
     def floor(self, index: Indices | int, x: Array) -> Array:
         """The level of a floor, chosen for each candidate, at these x; at a step, the higher."""
@@ -102,9 +102,11 @@ class Section:
     def breaks_between(self, left: Array, right: Array) -> Array:
         """For each pair of ends, the main `breaks` between them; padded with the ends."""
         between = (left < self.breaks[:, None]) & (self.breaks[:, None] < right)
-        first = np.argsort(~between, axis=0, kind="stable")
-        most = min(between.sum(axis=0).max(), _SEARCH_BREAKS)
-        return np.clip(self.breaks[first[:most]], left, right)
+        most, used = between.sum(axis=0).max(), between.any(axis=1)
+        if most == used.sum() <= _SEARCH_BREAKS:
+            return self.breaks[used, None].clip(left, right)
+        first = np.argsort(~between, axis=0, kind="stable")[: min(most, _SEARCH_BREAKS)]
+        return self.breaks[first].clip(left, right)
 
     def _joined_floors(self) -> tuple[Array, Array]:
         """All the floors as one line, side by side. A step takes a hair of the lower side."""

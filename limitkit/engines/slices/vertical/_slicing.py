@@ -1,6 +1,7 @@
 """From trial surfaces to their vertical slices: geometry, loads and strength."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from limitkit._types import Array, Mask, Vectors
 from limitkit.engines.slices._backfill import cross
 from limitkit.engines.slices.vertical._section import Section
 from limitkit.engines.slices.vertical._surfaces import Surfaces
+
+_OUTWARD = np.array([-1, 1])[:, None, None]
 
 
 @dataclass(frozen=True)
@@ -49,8 +52,8 @@ class Bases:
 
     def __init__(self, section: Section, x: Array, y: Array) -> None:
         self._section, self.width = section, x[1:] - x[:-1]
-        self.middle: Vectors = (x[:-1] + x[1:]) / 2 + 0.5j * (y[:-1] + y[1:])
-        self._strip = strip = section.strip(self.middle.real)
+        self._x, self._y = x[:-1] + 0.5 * self.width, 0.5 * (y[:-1] + y[1:])
+        self._strip = strip = section.strip(self._x)
         gradients = section.gradients.take(strip, 1)
         self.left = (
             section.tops.take(strip, 1) + gradients * (x[:-1] - section.edges[strip]) - y[:-1]
@@ -58,22 +61,34 @@ class Bases:
         self.right = self.left + gradients * self.width - (y[1:] - y[:-1])
         below = np.maximum(self.left, 0) + np.maximum(self.right, 0)
         self._shares = below / (np.abs(self.left) + np.abs(self.right) + 1e-300)
-        self._depths = below / 2
+        self._depths = 0.5 * below
+
+    @cached_property
+    def middle(self) -> Vectors:
+        """That of each base."""
+        return self._x + 1j * self._y
 
     def body_force(self, name: str) -> tuple[Vectors, Array]:
         """The force on the soil above each base, and its moment about the base's middle."""
         if name not in self._section.changes:
             return np.zeros_like(self.middle), np.zeros(self.width.shape)
-        parts = self._section.changes[name].take(self._strip, 1) * (self._shares * self._depths)
-        moment = -(parts.real * self._depths).sum(axis=0) / 2
-        return parts.sum(axis=0) * self.width, moment * self.width
+        changes, thickness = self._section.changes[name], self._shares * self._depths
+        force, moment = 1j * (self._summed(changes.imag, thickness) * self.width), 0 * self.width
+        if changes.real.any():
+            force += self._summed(changes.real, thickness) * self.width
+            moment = self._summed(changes.real, thickness * self._depths) * (-0.5 * self.width)
+        return force, moment
 
     def mean(self, name: str) -> Array:
         """The mean of a property along each base."""
         total = np.zeros(self.width.shape)
-        for ending, factor in (("", 1.0), ("_x", self.middle.real), ("_y", self.middle.imag)):
+        for ending, factor in (("", 1.0), ("_x", self._x), ("_y", self._y)):
             if (changes := self._section.changes.get(name + ending)) is not None:
-                total += (changes.take(self._strip, 1) * self._shares).sum(axis=0) * factor
+                total += self._summed(changes, self._shares) * factor
+        return total
+
+    def _summed(self, changes: Array, weights: Array) -> Array:
+        total: Array = np.einsum("lsc,lsc->sc", changes.take(self._strip, 1), weights)
         return total
 
 
@@ -112,9 +127,9 @@ def sliced(section: Section, surfaces: Surfaces, x: Array, y: Array, water_weigh
         _add_crack_water(bases, base, heights, water_weight, force[0], moment[0])
     steps = base[1:] - base[:-1]
     length = np.abs(steps)
-    tangent = np.where(bases.width > 0, steps, 1.0)
-    tangent /= np.abs(tangent)
-    friction = np.array([bases.mean("kept_friction"), bases.mean("friction")]) * (bases.width > 0)
+    real = bases.width > 0  # the others only pad the batch
+    tangent = np.where(real, steps * (1 / length), 1.0)
+    friction = np.array([bases.mean("kept_friction"), bases.mean("friction")]) * real
     adhesion = np.array([bases.mean("kept_adhesion"), bases.mean("adhesion")]) * length
 
     drive = -(force[-1] * tangent.conj()).real.sum(axis=0)
@@ -124,8 +139,10 @@ def sliced(section: Section, surfaces: Surfaces, x: Array, y: Array, water_weigh
     if surfaces.floor is not None:
         valid &= (y > section.floor(0, x) - slack).all(axis=0)
 
+    as_drawn = way.min() > 0
+
     def facing_left(values: Any, mirror: Any = lambda same: same) -> Any:
-        return values if way.min() > 0 else np.where(way > 0, values, mirror(values[..., ::-1, :]))
+        return values if as_drawn else np.where(way > 0, values, mirror(values[..., ::-1, :]))
 
     return Slices(
         way,
@@ -145,14 +162,16 @@ def _with_crossings(x: Array, sunk: Array) -> Array:
     """The sides, and where each surface first and last lies below each floor, ``sunk`` deep."""
     under = (sunk > 0) & (x > x[0]) & (x < x[-1])
     reached = under.any(axis=1)
-    floors, each = np.flatnonzero(reached.any(axis=1))[:, None], np.arange(x.shape[1])
-    inner = np.array([under.argmax(axis=1), len(x) - 1 - under[:, ::-1].argmax(axis=1)])
-    inner = inner[:, floors[:, 0]]
-    outer = np.clip(inner + np.array([-1, 1])[:, None, None], 0, len(x) - 1)
-    deep, shallow = sunk[floors, inner, each], np.minimum(sunk[floors, outer, each], 0)
-    crossings = x[inner, each] + (x[outer, each] - x[inner, each]) * deep / (deep - shallow)
-    added = np.where(reached[floors, each], crossings, x[0]).reshape(-1, len(each))
-    return np.sort(np.concatenate([x, np.clip(added, x[0], x[-1])]), axis=0)
+    floors, (sides, count) = reached.any(axis=1).nonzero()[0], x.shape
+    under = under[floors]
+    rows = np.array([under.argmax(axis=1), sides - 1 - under[:, ::-1].argmax(axis=1)])
+    # Indices into the flattened arrays. One that runs off them is of a floor that is not reached.
+    inner = rows * count + np.arange(count)
+    outer, start = inner + _OUTWARD * count, floors[:, None] * x.size
+    deep, shallow = sunk.take(inner + start), np.minimum(sunk.take(outer + start, mode="clip"), 0)
+    near, far = x.take(inner), x.take(outer, mode="clip")
+    added = np.where(reached[floors], near + (far - near) * deep / (deep - shallow), x[0])
+    return np.sort(np.concatenate([x, added.reshape(-1, count).clip(x[0], x[-1])]), axis=0)
 
 
 def _add_crack_water(

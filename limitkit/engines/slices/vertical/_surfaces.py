@@ -38,7 +38,7 @@ class Surfaces(NamedTuple):
 
 def _ends(section: Section, left: Array, right: Array, crack: Array) -> tuple[Array, Vectors, Mask]:
     """A ``crack`` lowers the right end if it is positive, and the left if negative."""
-    places = np.clip([left, right], 0, section.ground.length)
+    places = np.array([left, right]).clip(0, section.ground.length)
     ends = section.ground.point(places) - 1j * np.maximum([-crack, crack], 0)
     return places, ends, ends[1].real - ends[0].real > 1e-3 * section.model.length
 
@@ -54,7 +54,7 @@ def circles(
     arc reaches its floor if it can, unless that is the model's base.
     """
     places, (first, last), valid = _ends(section, *shape[:3])
-    chord, share = last - first, np.clip(shape[3], _FLATTEST_ARC, 1)
+    chord, share = last - first, shape[3].clip(_FLATTEST_ARC, 1)
     greatest, touching = (
         np.pi / 2 - np.abs(np.angle(chord)),
         _touching_angle(section, first, last, floor),
@@ -118,7 +118,7 @@ def polylines(
     places, (first, last), valid = _ends(section, *shape[:3])
     points = first + (last - first) * shares
     points[1:-1] -= 1j * shape[3:]
-    steps = np.diff(points, axis=0)
+    steps = points[1:] - points[:-1]
     angles, apart = np.angle(steps), len(steps) // SEGMENTS
     turns = angles[apart:] - angles[:-apart]
     valid &= ((turns > -_SHARPEST_RIDGE) & (turns < _SHARPEST_VALLEY)).all(axis=0)
@@ -179,6 +179,11 @@ def _interpolator(points: Vectors) -> Callable[[Array], Array]:
     """Linear interpolation in each column of points, by one search through all of them."""
     low, span = points[0].real, np.maximum((points[-1] - points[0]).real, 1e-300)
     offsets = 2.0 * np.arange(points.shape[1])
-    keys = (np.nan_to_num(np.clip((points.real - low) / span, 0, 1)) + offsets).ravel("F")
+    keys = (np.fmin(np.fmax((points.real - low) / span, 0), 1) + offsets).ravel("F")
     levels = points.imag.ravel("F")
-    return lambda x: np.interp(np.clip((x - low) / span, 0, 1) + offsets, keys, levels)
+
+    def level(x: Array) -> Array:
+        wanted = ((x - low) / span).clip(0, 1) + offsets
+        return np.interp(wanted.T, keys, levels).T  # in rising order, which is far quicker
+
+    return level
