@@ -153,6 +153,8 @@ def test_free_angles_under_a_strip_lie_between_the_wedge_and_the_truth():
     result = lk.solve("strip-footing-behind-wall", "shi")
     assert 376.73 * math.cos(math.radians(17.5)) < result.value < 398.9
     assert result.surface[-1][0] == pytest.approx(7, abs=1e-4)
+    plane = lk.solve("strip-footing-behind-wall", "shi", surface="planar")
+    assert f"is {400 / (400 + 20 * 10 * 7 / 2):.0%} of what" in plane.warnings[0]
 
 
 @pytest.mark.parametrize("rear_friction", [20, 30, 10])

@@ -59,6 +59,18 @@ def test_the_search_finds_a_weak_seam(method):
     assert any("base of a layer" in warning for warning in circles.warnings)
 
 
+@pytest.mark.parametrize(("method", "factor"), [("spencer", 1.2270), ("morgenstern-price", 1.2143)])
+def test_the_least_factor_on_the_weak_seam_lies_below_the_consensus(method, factor):
+    """The factors are those that xslope 1.1.1 gives on this surface."""
+    points = [(41.5, 27.75), (43.3, 26.501), (60.8, 26.501), (62.2, 27), (65.1, 29.8), (67.7, 32.9)]
+    given = lk.solve("acads-3a", method, points=[*points, (72.7, 40)])
+    assert given.value == pytest.approx(factor, abs=1e-4)
+    found = lk.solve("acads-3a", method)
+    assert found.value == pytest.approx(factor, rel=0.01)
+    again = lk.solve("acads-3a", method, points=found.surface)
+    assert again.value == pytest.approx(found.value, rel=2e-4)
+
+
 def test_a_seam_of_two_centimetres_is_found_and_a_smooth_base_too():
     data = lk.load_problem("acads-3a").to_dict()
     for region in data["region"]:

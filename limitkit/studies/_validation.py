@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from itertools import groupby
 from typing import Any, Literal
 
 from limitkit._errors import LimitkitError, NotApplicableError
 from limitkit.baselines import Sokolovskii
-from limitkit.builders._reading import AnyProblem
+from limitkit.builders._reading import AnyProblem, load_problem, shipped_problems
 from limitkit.builders._reference import Reference
 from limitkit.builders._wall import Problem
 from limitkit.results import _tables as tables
@@ -29,7 +30,8 @@ in `problems/`: {summary}.
 A row with a "true" quantity holds the true plastic solution, or an interval round it. An upper or
 lower bound must stay on its own side of that, and a bracket must overlap it and reach the gap
 asked for. Where `slip-line` is exact it must meet the reference, and errors are then measured
-from it; elsewhere they are from the interval's middle.
+from it; elsewhere they are from the interval's middle. Any other row is one method against its own
+reference. Under each table are its notes, with the places where limitkit differs from a paper.
 
 No expected value comes from limitkit. Each has one of four kinds of source:
 
@@ -126,22 +128,23 @@ class Validation(Document):
 
     def to_markdown(self) -> str:
         """The validation page of the docs."""
+        parts = ["# Validation", _INTRODUCTION.format(summary=self._summary()), "## Results"]
+        header, rows = self._table()
+        for name, group in groupby(zip(self.findings, rows, strict=True), lambda f: f[0].problem):
+            findings, cells = zip(*group, strict=True)
+            table = [[one.case, *row[1:]] for one, row in zip(findings, cells, strict=True)]
+            first = 0 if any(one.case for one in findings) else 1
+            notes = dict.fromkeys(f"- {tables.markdown_text(f.note)}" for f in findings if f.note)
+            parts += [
+                f"### {name}",
+                tables.markdown_text(load_problem(shipped_problems()[name]).title),
+                tables.markdown_table(["with", *header[1:]][first:], [r[first:] for r in table]),
+                "\n".join(notes),
+            ]
         sources = (
             f"{n}. {tables.markdown_text(text)}" for n, text in enumerate(self._sources(), 1)
         )
-        parts = [
-            "# Validation",
-            _INTRODUCTION.format(summary=self._summary()),
-            "## Notes, and differences from the papers",
-            "\n".join(f"- {tables.markdown_text(note)}" for note in self._notes()),
-            *(
-                "## Results",
-                tables.markdown_table(*self._table()),
-                "## Sources",
-                "\n".join(sources),
-            ),
-        ]
-        return "\n\n".join(parts) + "\n"
+        return "\n\n".join(filter(None, [*parts, "## Sources", "\n".join(sources)])) + "\n"
 
     def __str__(self) -> str:
         sources = (wrapped(f"{n}. {text}") for n, text in enumerate(self._sources(), 1))
@@ -220,7 +223,10 @@ def _against_reference(name: str, problem: AnyProblem, reference: Reference) -> 
     expected = (
         _range_text(*reference.interval) if reference.value is None else f"{reference.value:g}"
     )
-    options = (f"{key}={value}" for key, value in reference.options.items())
+    options = (
+        f"{key}={f'[{len(value)} given]' if key == 'points' else value}"
+        for key, value in reference.options.items()
+    )
     return _finding(
         name,
         reference,

@@ -46,6 +46,10 @@ _ABOUT_THE_TOP = (
     "the slices put all the fill at its limit, whereas it arches onto a wall's still top: the true "
     "thrust acts higher, and its moment about the top may be much less"
 )
+_HEAVY_LOAD = (
+    "a strip or line load is {:.0%} of what the sliding mass weighs: slices leave out the shearing "
+    "under it, and may understate the thrust as a plane wedge does; compare multiblock"
+)
 _POLE = "the stresses on the slices grow without limit near the critical surface"
 
 
@@ -235,6 +239,8 @@ class SliceMechanism(Method):
         if model.crack_depth:
             details["crack_depth"] = model.crack_depth
         warnings = [*search.warnings, *_stress_warnings(trials, state)]
+        if model.sense > 0 and (share := _local_share(fill, state)) > 0.2:
+            warnings.insert(0, _HEAVY_LOAD.format(share))
         if model.sense > 0 and model.bodies[0].centre[1] == 0:
             warnings.insert(0, _ABOUT_THE_TOP)
         planar: tuple[tuple[float, float], ...] = ()
@@ -330,6 +336,14 @@ def _plane_limits(model: Model, cuts: Cuts) -> Limits:
     locks = (soil + wall + batter - 90).max() if sense > 0 else -90
     low, high = max(cuts.ground_slope, locks) + 0.01, high - 0.01
     return {"angle": (low, high) if low < high else (cuts.ground_slope - 1,) * 2}
+
+
+def _local_share(fill: Backfill, state: Equilibrium) -> float:
+    """The share of the sliding mass's whole weight that strips and line loads make up."""
+    reach = state.shape.slip[0].real
+    local = (fill.loads.surcharge * reach - fill.loads.within(reach)).imag[0]
+    whole = state.of(state.element.wall_vertical + state.element.slip_vertical).sum()
+    return float(local / whole) if whole > 0 else 0.0
 
 
 def _stress_warnings(trials: Trials, state: Equilibrium) -> list[str]:

@@ -86,7 +86,8 @@ def evolve(
 
         lowest = best.values[alive]
         spread = ranked[:, -1] - lowest
-        best.settled[alive] = spread < tolerance
+        # First steps that are too short also differ little, and need some generations to grow.
+        best.settled[alive] = (spread < tolerance) & (generation >= n // 2)
         done = best.settled[alive]
         if len(alive) > 1 or lowest[0] > best.values.min():
             behind = lowest - best.values.min()
