@@ -48,9 +48,11 @@ def check_velocity(
     touching = [b for b in model.boundaries if b.kind == "contact" and far & {b.start, b.end}]
     require(not touching, "the window cuts through a footing")
     velocity, bodies = control_points(field.velocity, count, degree, 2), np.array(field.bodies)
-    speed, astray = np.abs(velocity).max() or 1.0, 0.0
+    lever = [1, 1, model.length]
+    of_bodies = np.abs(bodies.reshape(-1, 3) * lever).max(initial=0)
+    speed, astray = max(np.abs(velocity).max(), of_bodies) or 1.0, 0.0
     if model.seek == "reaction":
-        motion, lever = np.array(model.bodies[0].motion) * (not held), [1, 1, model.length]
+        motion = np.array(model.bodies[0].motion) * (not held)
         speed = speed if held else np.abs(motion * lever).max()
         astray = np.abs((bodies[0] - motion) * lever).max()
 

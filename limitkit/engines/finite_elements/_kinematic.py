@@ -190,7 +190,14 @@ class KinematicProgramme(InequalityProgramme):
         pinned = pinned_nodes(grid) | ~np.isin(
             np.arange(len(mesh.nodes)), mesh.triangles[self._moving]
         )
-        return Moves(self, mesh, pinned, firmness * (work + 0.3 * work.mean()))
+        chords = mesh.chords[one]
+        cracks = one[
+            (np.abs(chords.real) < 1e-9 * np.abs(chords))
+            & grid.cracked[one // 3]
+            & grid.cracked[other // 3]
+            & (jumps[one] > 0.01 * jumps.max())
+        ]
+        return Moves(self, mesh, pinned, firmness * (work + 0.3 * work.mean()), cracks)
 
     def _points(self, sides: Indices) -> Indices:
         return self._grid.side_points(sides, DEGREE + 1)

@@ -17,6 +17,7 @@ from limitkit.engines.finite_elements._discretisation import Discretisation
 from limitkit.engines.finite_elements._mesh import Mesh
 from limitkit.engines.finite_elements._solvers import Matrix, Solution
 
+_NONE = np.empty(0, dtype=np.intp)
 _MOST_SHRINKING = 0.6  # of a triangle's area, in one move
 _THINNEST = 2e-3  # the least height that moves may leave a triangle, over its longest side
 
@@ -31,11 +32,11 @@ def pinned_nodes(grid: Discretisation) -> Mask:
     return pinned
 
 
-def freedoms(mesh: Mesh, pinned: Mask) -> Vectors:
-    """Each node's two unit moves; zero for those that would change a region or a boundary."""
+def freedoms(mesh: Mesh, pinned: Mask, cracks: Indices) -> Vectors:
+    """Each node's two unit moves; zero where they would change a region, a boundary or a crack."""
     one, other = mesh.inner.T
     between = mesh.regions[one // 3] != mesh.regions[other // 3]
-    lines = np.concatenate([mesh.outer, one[between], other[between]])
+    lines = np.concatenate([mesh.outer, one[between], other[between], cracks])
     nodes = mesh.side_nodes[lines].ravel()
     headings = np.repeat(mesh.chords[lines] / np.abs(mesh.chords[lines]), 2)
     moves = np.tile([1, 1j], (len(mesh.nodes), 1))
@@ -51,13 +52,16 @@ def freedoms(mesh: Mesh, pinned: Mask) -> Vectors:
 
 
 class Moves:
-    """The moves. Turning or stretching a side costs its ``stiffness`` times half the square."""
+    """The moves. Turning or stretching a side costs its ``stiffness`` times half the square.
+
+    The sides that are ``cracks`` stay in line, since they are weak only while they are vertical.
+    """
 
     def __init__(
-        self, programme: ConeProgramme, mesh: Mesh, pinned: Mask, stiffness: Array
+        self, programme: ConeProgramme, mesh: Mesh, pinned: Mask, stiffness: Array, cracks: Indices = _NONE
     ) -> None:
         self._programme, self._mesh = programme, mesh
-        self._units = freedoms(mesh, pinned)
+        self._units = freedoms(mesh, pinned, cracks)
         self._amounts = programme.unknowns(self._units != 0)
         edges, sides = np.unique(mesh.edges, return_index=True)
         edges, sides = (part[mesh.chords[sides] != 0] for part in (edges, sides))
