@@ -2,11 +2,9 @@
 
 import time
 from collections.abc import Callable
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import shapely
 
 from limitkit._errors import LimitkitError, NoFiniteAnswerError, NotApplicableError, SolverError
 from limitkit._types import Vectors
@@ -19,7 +17,6 @@ from limitkit.engines.finite_elements._ledger import Ledger
 from limitkit.engines.finite_elements._refinement import BracketOptions, Refinement
 from limitkit.engines.finite_elements._skin import skin_warnings
 from limitkit.engines.finite_elements._solvers import solver_name
-from limitkit.engines.finite_elements._triangulation import as_pairs, as_vectors
 from limitkit.model import Model
 from limitkit.results._bracket import Bracket, BracketStep, Stop, relative_gap
 from limitkit.results._fields import VelocityField
@@ -32,7 +29,6 @@ from limitkit.verification._verify import check_mechanism
 
 _SKETCH_SECONDS = 0.5  # the blocks may take this long even under a shorter limit
 _MOST_LINES = 45  # a finer mechanism stands for a smooth field, and would only crowd the mesh
-_SAG = 0.004  # sizes of the structure, by which a chord may leave a curved slip line
 _FURTHEST = 15.0  # sizes of the structure; a wedge grows without limit as its slope nears sliding
 
 
@@ -149,6 +145,8 @@ def slip_lines(model: Model, mechanism: Result | None) -> Vectors:
     There are none if the mechanism is too large to mesh.
     """
     solution = mechanism.mechanism if mechanism else None
+    if solution and any(block.spin or block.shear for block in solution.blocks):
+        solution = None
     bodies = {body.name for body in solution.bodies} if solution else set()
     pieces = [
         (complex(*piece.start), complex(*piece.end))
@@ -156,18 +154,8 @@ def slip_lines(model: Model, mechanism: Result | None) -> Vectors:
         if bodies.isdisjoint(piece.between)
     ]
     lines: Vectors = np.reshape(pieces, (-1, 2)).astype(complex) - complex(*model.origin)
-    if solution and any(block.spin or block.shear for block in solution.blocks):
-        lines = _in_few_chords(lines, _SAG * model.length)
     usable = len(lines) <= _MOST_LINES and np.abs(lines).max(initial=0) < _FURTHEST * model.length
     return lines if usable else lines[:0]
-
-
-def _in_few_chords(lines: Vectors, sag: float) -> Vectors:
-    """Curves that are drawn in many short lines, redrawn in as few as stay within ``sag``."""
-    ends = np.round(as_pairs(lines) / sag, 6) * sag
-    curves = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(ends)))
-    chains = [as_vectors(shapely.get_coordinates(shapely.simplify(one, sag))) for one in curves]
-    return np.reshape([pair for chain in chains for pair in pairwise(chain)], (-1, 2))
 
 
 def _reach(field: VelocityField) -> float:

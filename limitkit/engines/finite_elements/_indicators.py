@@ -5,7 +5,7 @@ import numpy as np
 from limitkit._types import Array, Indices, Mask
 from limitkit.engines.finite_elements import _bernstein as bernstein
 from limitkit.engines.finite_elements._discretisation import DEGREE, Discretisation, field_at
-from limitkit.engines.finite_elements._kinematic import Flow
+from limitkit.engines.finite_elements._kinematic import Flow, shearing_by_side
 from limitkit.engines.finite_elements._mesh import Mesh
 from limitkit.engines.finite_elements._static import Stresses
 
@@ -101,6 +101,13 @@ def moving(mesh: Mesh, flow: Flow) -> Mask:
     speeds = np.abs(flow.velocity)
     found: Mask = speeds.max(axis=1) > _STILL * _typical(mesh, speeds.mean(axis=1))
     return found
+
+
+def quiet_sides(mesh: Mesh, flow: Flow, moving: Mask, share: float) -> Mask:
+    """That share of the inner sides between ``moving`` triangles at which the soil shears least."""
+    shearing = sum(shearing_by_side(mesh, flow.velocity))[mesh.inner].sum(axis=1)
+    within = moving[mesh.inner // 3].all(axis=1)
+    return np.asarray(within & (shearing < np.quantile(shearing[within], share)))
 
 
 def reaches_the_edge(grid: Discretisation, flow: Flow) -> bool:

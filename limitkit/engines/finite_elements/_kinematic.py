@@ -6,6 +6,8 @@ Velocities are polynomials in each triangle, and may jump along every side.
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from limitkit._types import Array, Indices, Mask, Vectors
 from limitkit.engines.finite_elements import _bernstein as bernstein
@@ -23,6 +25,7 @@ from limitkit.engines.finite_elements._discretisation import (
     field_at,
 )
 from limitkit.engines.finite_elements._jumps import jump_law
+from limitkit.engines.finite_elements._mesh import Mesh
 from limitkit.engines.finite_elements._moving_nodes import Moves, pinned_nodes
 from limitkit.engines.finite_elements._plates import Plate, yielding_plates
 from limitkit.engines.finite_elements._solvers import Matrix, Solution
@@ -33,6 +36,7 @@ _ALONG = DEGREE + 2
 # A token cost of dilation. Without it, soil that can open for nothing flies apart in the picture.
 # It steers the solver only: the bound is recomputed from the velocities without it.
 _TOKEN = 1e-6
+_IDLE_NODES = 0.35
 _SLIVER_STEADINESS = 6.0
 _STEADINESS = 0.3  # the cost of a whole new field, while nodes move, over the work that it does
 
@@ -70,18 +74,31 @@ class Flow(NamedTuple):
 class Freedom(NamedTuple):
     """Which triangles may move, and which are too ``compressed`` for a cut-off to matter.
 
-    Given a ``heading``, the bodies may only move in proportion to it. Leaving out any freedom
-    makes the programme smaller, and its bound no less valid.
+    Given a ``heading``, the bodies may only move in proportion to it. The velocity may not jump
+    on those of the mesh's inner sides that are ``welded``. Leaving out any freedom makes the
+    programme smaller, and its bound no less valid.
     """
 
     moving: Mask
     compressed: Mask
     heading: Array | None = None
+    welded: Mask | None = None
 
     @classmethod
     def full(cls, count: int) -> "Freedom":
         """For this many triangles."""
         return cls(np.ones(count, dtype=bool), np.zeros(count, dtype=bool))
+
+
+def shearing_by_side(mesh: Mesh, velocity: Vectors) -> tuple[Array, Array]:
+    """For each side: half the integral of its jump, and a third of that of its triangle's shear."""
+    points = bernstein.side_points(DEGREE + 1)
+    along, (one, other) = velocity[:, points].reshape(-1, _ALONG), mesh.inner.T
+    jumps = np.zeros(len(along))
+    jumps[one] = jumps[other] = np.abs(along[one] - along[other, ::-1]).mean(axis=1) / 2
+    raised = velocity[:, bernstein.raised(DEGREE + 1)] * (DEGREE + 1)
+    shear = np.abs((raised * mesh.gradients[:, None]).sum(axis=2)).mean(axis=1)
+    return jumps * np.abs(mesh.chords), np.repeat(shear * mesh.areas / 3, 3)
 
 
 class KinematicProgramme(InequalityProgramme):
@@ -105,7 +122,8 @@ class KinematicProgramme(InequalityProgramme):
         super().__init__(8 * _COUNT * len(grid.mesh) + 1000)
         grid, moving = grid.taking_tension(freedom.compressed), freedom.moving
         self._grid, self._moving = grid, moving
-        self._u, self._v = (self.unknowns(np.repeat(moving, _COUNT)) for _ in range(2))
+        self._welded = grid.mesh.inner[:, 0] < 0 if freedom.welded is None else freedom.welded
+        self._u, self._v = self._velocities()
         driven = np.arange(grid.dead.on_bodies.size) < 3 * grid.driven
         motion = np.zeros(len(driven))
         motion[driven] = 0.0 if held or not grid.driven else grid.motion
@@ -162,21 +180,25 @@ class KinematicProgramme(InequalityProgramme):
             side_dissipation=table(self._side_dissipation, _ALONG).sum(axis=1),
         )
 
+    def _velocities(self) -> tuple[Matrix, Matrix]:
+        """At every control point; those that meet on a welded side share their unknowns."""
+        one, other = self._grid.mesh.inner[self._welded].T
+        links = self._points(one).ravel(), self._points(other)[:, ::-1].ravel()
+        graph = sparse.coo_array((np.ones(len(links[0])), links), (_COUNT * len(self._moving),) * 2)
+        count, groups = connected_components(graph, directed=False)
+        wanted = np.bincount(groups, np.repeat(~self._moving, _COUNT), count) == 0
+        return self.unknowns(wanted)[groups], self.unknowns(wanted)[groups]
+
     def _allow_moves(self, flow: Flow, firmness: float) -> Moves:
         """Moves of the nodes, and changes to ``flow``, both at a quadratic cost.
 
         What a move leaves out is of second order, and in proportion to the work done at its edges.
         """
         grid, mesh = self._grid, self._grid.mesh
-        along = flow.velocity.ravel()[self._points(np.arange(3 * len(mesh)))]
-        jumps, (one, other) = np.zeros(len(along)), mesh.inner.T
-        jumps[one] = jumps[other] = np.abs(along[one] - along[other, ::-1]).mean(axis=1) / 2
-        raised = flow.velocity[:, bernstein.raised(DEGREE + 1)] * (DEGREE + 1)
-        shear = np.abs((raised * mesh.gradients[:, None]).sum(axis=2)).mean(axis=1)
+        slipping, shearing = shearing_by_side(mesh, flow.velocity)
         cohesion = np.minimum(field_at(grid.soil.cohesion, mesh.centres[:, None])[:, 0], 10)
         usual = grid.overburden(mesh.centres, np.arange(len(mesh))) + cohesion + 0.1
-        work = jumps * np.abs(mesh.chords) + np.repeat(shear * mesh.areas / 3, 3)
-        work *= np.repeat(usual, 3)
+        work = (slipping + shearing) * np.repeat(usual, 3)
         work *= max(1.0, abs(flow.power) / (work.sum() or 1.0))
         known = flow.velocity.ravel()
         mass = np.repeat(mesh.areas * usual * self._moving, _COUNT)
@@ -190,13 +212,13 @@ class KinematicProgramme(InequalityProgramme):
         pinned = pinned_nodes(grid) | ~np.isin(
             np.arange(len(mesh.nodes)), mesh.triangles[self._moving]
         )
-        chords = mesh.chords[one]
-        cracks = one[
-            (np.abs(chords.real) < 1e-9 * np.abs(chords))
-            & grid.cracked[one // 3]
-            & grid.cracked[other // 3]
-            & (jumps[one] > 0.01 * jumps.max())
-        ]
+        if self._welded.any():  # a node that moves ties all its triangles together, at a cost
+            nearby = np.bincount(mesh.side_nodes.ravel(), np.repeat(work, 2), len(mesh.nodes))
+            pinned |= nearby < np.quantile(nearby[mesh.triangles[self._moving]], _IDLE_NODES)
+        one, other = mesh.inner.T
+        vertical = np.abs(mesh.chords.real) < 1e-9 * np.abs(mesh.chords)
+        cracked = grid.cracked[one // 3] & grid.cracked[other // 3]
+        cracks = one[cracked & (vertical & (slipping > 1e-3 * slipping.max()))[one]]
         return Moves(self, mesh, pinned, firmness * (work + 0.3 * work.mean()), cracks)
 
     def _points(self, sides: Indices) -> Indices:
@@ -249,7 +271,7 @@ class KinematicProgramme(InequalityProgramme):
     def _flow_on_sides(self) -> Matrix:
         """See `jump_law`. Returns the usual strength's work."""
         grid, mesh = self._grid, self._grid.mesh
-        inner = mesh.inner[self._moving[mesh.inner // 3].any(axis=1)]
+        inner = mesh.inner[self._moving[mesh.inner // 3].any(axis=1) & ~self._welded]
         contact, still = grid.sides("contact"), grid.sides("fixed", "far", "smooth", "symmetry")
         still = still[self._moving[still // 3]]
         self._sides = sides = np.concatenate([inner[:, 0], contact, still])
@@ -266,7 +288,7 @@ class KinematicProgramme(InequalityProgramme):
             known = self._about
             values = (
                 self._u.T @ known.velocity.real.ravel() + self._v.T @ known.velocity.imag.ravel()
-            )
+            ) / np.maximum((self._u + self._v).sum(axis=0), 1)
             values += self._bodies.T @ known.bodies.ravel()
             values[0] = 1
             local = (opening @ values + 1j * (slip @ values)).reshape(-1, _ALONG)

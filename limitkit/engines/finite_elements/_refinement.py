@@ -16,6 +16,7 @@ from limitkit.engines.finite_elements._first_mesh import first_mesh
 from limitkit.engines.finite_elements._ledger import Ledger
 from limitkit.engines.finite_elements._lower_bound import LowerBound
 from limitkit.engines.finite_elements._proofs import Prover
+from limitkit.engines.finite_elements._schedule import next_to_refine
 from limitkit.engines.finite_elements._solvers import Effort
 from limitkit.engines.finite_elements._upper_bound import UpperBound
 from limitkit.engines.finite_elements._window import enlarged, first_window
@@ -31,8 +32,7 @@ _MOST_BEYOND = 0.02  # of the yielding, beyond the window, before the window gro
 _FIRST_MOVES = 3  # of a first mesh's nodes, where moves are cheap
 _FIRST_GAIN = 0.08  # of the gap, which such a move must close for another to follow
 _WORTH_SEEDING = 0.02  # the gap above which a first mesh is rebuilt on discovered slip lines
-_UPPER_COST = 1.2  # of a step of the upper bound, for each triangle, over the lower bound's
-_LAGGING = 0.6  # a bound waits while it gains less than this share of the other's, for its cost
+_PLAIN_GAIN = 0.35
 
 
 class BracketOptions(Options):
@@ -150,15 +150,13 @@ class Refinement:
         stress_mesh, parents = lower.finer(on_lower, stalled=gains[0] < 0.1 * gap)
         flow_mesh, flow = upper.finer(on_upper)
         sizes = np.array([len(stress_mesh), len(flow_mesh)])
-        # A step closes about a third of a bound's error; the rest of the gap may be either's.
-        errors = 2 * gains + max(gap - 2 * gains.sum(), 0.0) / 2
-        scores = errors / (sizes * [1, _UPPER_COST]) * (sizes <= self._options.max_triangles)
-        if not scores.any():
+        chosen = next_to_refine(gap, self._options.gap, gains, sizes, self._options.max_triangles)
+        if not chosen.any():
             return False
-        chosen = scores >= _LAGGING * scores.max()
+        lacking = gap - self._options.gap
         jobs = (
             partial(lower.advance, stress_mesh, parents, far_to_go=gap > 4 * self._options.gap),
-            partial(upper.advance, flow_mesh, flow, static),
+            partial(upper.advance, flow_mesh, flow, static, last=0 < lacking < _PLAIN_GAIN * gains[1] < gap * _PLAIN_GAIN),
         )
         before = lower.attempt.estimate, upper.attempt.estimate
         side_by_side(*(job for job, wanted in zip(jobs, chosen, strict=True) if wanted))

@@ -16,6 +16,8 @@ from limitkit.engines.finite_elements._skin import skin_slide
 
 _GAP_PORTION = 0.75
 _ELSEWHERE = 0.2
+_WORTH_WELDING = 130  # moving triangles
+_WELDED = 0.45
 
 
 class UpperBound:
@@ -103,13 +105,16 @@ class UpperBound:
         velocity = bernstein.restricted(flow.velocity[parents], corners, DEGREE + 1)
         return finer, flow._replace(velocity=velocity)
 
-    def advance(self, mesh: Mesh, flow: Flow | None, static: Static) -> None:
-        """Go on with a finer mesh, moving its nodes where that has been paying."""
+    def advance(self, mesh: Mesh, flow: Flow | None, static: Static, *, last: bool) -> None:
+        """Go on with a finer mesh, moving its nodes where that has been paying.
+
+        Moves repay their cost over later meshes, so they are left out of the ``last``.
+        """
         if not flow:
             self.start_on(mesh, static)
             return
         freedom = self._freedom(mesh, flow, static)
-        if not (self._firmness.allows_a_move() and self._move(mesh, freedom, flow)):
+        if last or not (self._firmness.allows_a_move() and self._move(mesh, freedom, flow)):
             self.solve(mesh, freedom)
 
     def _freedom(self, mesh: Mesh, flow: Flow, static: Static) -> Freedom:
@@ -119,9 +124,10 @@ class UpperBound:
         moving |= indicators.fast(
             mesh, static.raw.speeds[static.grid.mesh.locate(mesh.centres)], 0.1
         )
-        return Freedom(
-            moving, indicators.compressed(mesh, static.grid, static.raw), self._heading(static)
-        )
+        compressed = indicators.compressed(mesh, static.grid, static.raw)
+        large = moving.sum() > _WORTH_WELDING
+        welded = indicators.quiet_sides(mesh, flow, moving, _WELDED) if large else None
+        return Freedom(moving, compressed, self._heading(static), welded)
 
     def _move(self, mesh: Mesh, freedom: Freedom, flow: Flow) -> bool:
         """Move the nodes, and keep the move only if the bound truly gains by it."""
