@@ -29,6 +29,7 @@ _SNAP = 5e-3  # of the length
 
 # Each kind of fan's radius, in sizes of the structure, and the degrees between its rays.
 _AT_THE_STRUCTURE = 1.0, 10.0
+_IN_UNIFORM_PASSIVE_GROUND = 3.0, 7.0  # where one fan holds the whole mechanism
 _AT_A_FOOTING = 0.4, 18.0
 _AT_A_CORNER = 0.3, 22.0
 _AT_A_CHANGE = 0.3, 26.0
@@ -130,6 +131,9 @@ def _fans(model: Model) -> list[_Fan]:
     regions = [model.regions[index] for index in model.region_at(*inside.T)]
     soils = [(region.stratum.strength, region.cracked) for region in regions]
     tapers = np.diff(loads).any(axis=(0, 2))
+    resisted = model.seek == "reaction" and model.sense < 0
+    uniform = len(model.regions) == len(model.bodies) == 1
+    at_the_structure = _IN_UNIFORM_PASSIVE_GROUND if resisted and uniform else _AT_THE_STRUCTURE
     fans = []
     arrivals: Any = KDTree(as_pairs(ends[:, 1])).query_ball_point(as_pairs(ends[:, 0]), NEAR)
     for index, near in enumerate(arrivals):
@@ -142,7 +146,7 @@ def _fans(model: Model) -> list[_Fan]:
             continue
         if kinds == {"contact", "free"}:
             main = 0 in (before.body, after.body)
-            radius, spacing = _AT_THE_STRUCTURE if main else _AT_A_FOOTING
+            radius, spacing = at_the_structure if main else _AT_A_FOOTING
         elif len(kinds) > 1 or jump or opening > 1.2 * np.pi:
             radius, spacing = _AT_A_CORNER
         elif (

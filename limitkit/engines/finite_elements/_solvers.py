@@ -63,7 +63,7 @@ def _by_clarabel(problem: Conic, effort: Effort) -> Solution:
     settings.direct_solve_method = "qdldl"
     settings.iterative_refinement_enable = effort.careful
     settings.tol_gap_rel, settings.tol_gap_abs = effort.gap, effort.gap * 1e-3
-    settings.tol_feas = 1e-9 if effort.careful else 1e-6 if problem.squared is not None else 1e-8
+    settings.tol_feas = 1e-9 if effort.careful else 1e-6 if problem.squared is not None else 1e-7
     settings.time_limit = max(effort.seconds, 1e-3)
     count = (len(problem.limits) - problem.zeros - problem.positives) // 3
     cones = [clarabel.ZeroConeT(problem.zeros), clarabel.NonnegativeConeT(problem.positives)]
