@@ -30,8 +30,9 @@ in `problems/`: {summary}.
 A row with a "true" quantity holds the true plastic solution, or an interval round it. An upper or
 lower bound must stay on its own side of that, and a bracket must overlap it and reach the gap
 asked for. Where `slip-line` is exact it must meet the reference, and errors are then measured
-from it; elsewhere they are from the interval's middle. Any other row is one method against its own
-reference. Under each table are its notes, with the places where limitkit differs from a paper.
+from it; elsewhere they are from the nearer end of the interval, and zero inside it. Any other row
+is one method against its own reference. The notes under a table say where limitkit differs from a
+paper.
 
 No expected value comes from limitkit. Each has one of four kinds of source:
 
@@ -54,7 +55,7 @@ class Finding(Record):
         quantity: What is compared.
         expected: The reference, as text.
         found: The answer, as text.
-        error: Relative to the true value, where that is known or has two ends.
+        error: Relative to the true value, or to the nearer end of an interval round it.
         verdict: "NOT A BOUND" where a claimed bound lies on the wrong side of the true value.
         source: Where the reference comes from.
         note: Anything else that a reader needs.
@@ -134,7 +135,7 @@ class Validation(Document):
             findings, cells = zip(*group, strict=True)
             table = [[one.case, *row[1:]] for one, row in zip(findings, cells, strict=True)]
             first = 0 if any(one.case for one in findings) else 1
-            notes = dict.fromkeys(f"- {tables.markdown_text(f.note)}" for f in findings if f.note)
+            notes = dict.fromkeys(_listed_note(one) for one in findings if one.note)
             parts += [
                 f"### {name}",
                 tables.markdown_text(load_problem(shipped_problems()[name]).title),
@@ -157,6 +158,11 @@ class Validation(Document):
 
     def _repr_html_(self) -> str:
         return layout_html(self._summary(), tables.html_table(*self._table()), self._notes())
+
+
+def _listed_note(finding: Finding) -> str:
+    about = "" if finding.quantity.startswith("true ") else f"`{finding.method.split()[0]}`: "
+    return f"- {about}{tables.markdown_text(finding.note)}"
 
 
 def validate(
@@ -224,7 +230,7 @@ def _against_reference(name: str, problem: AnyProblem, reference: Reference) -> 
         _range_text(*reference.interval) if reference.value is None else f"{reference.value:g}"
     )
     options = (
-        f"{key}={f'[{len(value)} given]' if key == 'points' else value}"
+        f"{key}={f'({len(value)} given)' if key == 'points' else value}"
         for key, value in reference.options.items()
     )
     return _finding(
@@ -292,12 +298,12 @@ def _scored(
     # +1 on the safe side of the true value, and −1 on the unsafe side.
     beyond = problem.sense * ((result.value > high + slack) - (result.value < low - slack))
     wrong = {"kinematic": beyond > 0, "static": beyond < 0, "exact": beyond != 0}.get(result.kind)
-    middle = (low + high) / 2
+    nearest = min(max(result.value, low), high)
     return _truth_finding(
         *(name, problem, reference),
         method=f"{result.method} ({result.kind})",
         found=f"{result.value:.6g}",
-        error=result.value / middle - 1 if middle and math.isfinite(middle) else None,
+        error=result.value / nearest - 1 if nearest and math.isfinite(high - low) else None,
         verdict="NOT A BOUND" if wrong else "ok",
     )
 
