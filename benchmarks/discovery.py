@@ -39,7 +39,7 @@ def spread(numbers, form):
 
 
 def shortfall(bracket, value, safe=False):
-    """How far ``value`` falls short of the bracket's kinematic end, or its safe one, in per cent."""
+    """The per cent by which ``value`` falls short of the kinematic end, or of the safe one."""
     sense = bracket.problem.sense
     end = bracket.high if (sense > 0) == safe else bracket.low
     return 100 * sense * (end - value) / abs(end)

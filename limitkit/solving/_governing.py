@@ -9,7 +9,7 @@ from limitkit._errors import (
     NotApplicableError,
 )
 from limitkit.builders._ground_failure import local_failures, require_standing_ground
-from limitkit.builders._reading import AnyProblem
+from limitkit.builders._reading import AnyProblem, PlaneProblem
 from limitkit.builders._schema import normal_key
 from limitkit.results._result import Result
 from limitkit.solving._deadline import seconds_left
@@ -50,7 +50,10 @@ def governing(problem: AnyProblem, options: dict[str, Any]) -> Result:
             declined.append(str(error))
         except LimitkitError as error:
             if isinstance(error, NoFiniteAnswerError) and not local_failures(problem):
-                raise
+                notes = problem.model().notes if isinstance(problem, PlaneProblem) else ()
+                raise NoFiniteAnswerError(
+                    ". Note: ".join([str(error), *notes]), error.limit
+                ) from None
             failed.append(f"{method.name} gave no answer: {error}")
         else:
             if result and (
@@ -64,12 +67,13 @@ def governing(problem: AnyProblem, options: dict[str, Any]) -> Result:
 
 def _competitors(problem: AnyProblem, options: dict[str, Any]) -> list[Method[Any]]:
     families = block_families(problem)
-    if not families:
-        others = [name for name, m in methods().items() if isinstance(problem, m.problem_type)]
-        raise NotApplicableError(
-            f"no kinematic mechanism applies to a {problem._subject}; "
-            f"choose a method: {', '.join(others)}"
-        )
+    if not families:  # a method that has no rival needs no choosing
+        families = [m for m in methods().values() if isinstance(problem, m.problem_type)]
+        if len(families) != 1:
+            raise NotApplicableError(
+                f"no kinematic mechanism applies to a {problem._subject}; "
+                f"choose a method: {', '.join(family.name for family in families)}"
+            )
     for key in options:
         if not any(normal_key(key) in family.Options.model_fields for family in families):
             raise InputError(f"no mechanism has the option '{key}'; see limitkit methods")

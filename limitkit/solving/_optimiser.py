@@ -6,7 +6,6 @@ more than one candidate.
 """
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -21,6 +20,7 @@ Objective: TypeAlias = Callable[[Array], Array]
 _STEP = 1e-7  # of the differences, in the unit cube
 _WIDE_STEP = 1e-3  # of the second differences
 _GAIN = 1e-7  # a relative gain below this counts as none
+_SETTLED = 1e-3  # a search that gains less in the second half of its evaluations has converged
 _RIVAL_ITERATIONS = 8  # enough for another hill to show whether it is the higher one
 _REJECTED = 1e6  # what the minimisers see for an inadmissible candidate, in units of the best value
 
@@ -49,14 +49,15 @@ class _Tracker:
     def __init__(
         self, objective: Objective, dimension: int, costly: bool, most: float = np.inf
     ) -> None:
-        self._objective, self.costly, self._most = objective, costly, most
+        self._objective, self.costly = objective, costly
         self.point = np.full(dimension, 0.5)
         self.value = -np.inf
         self.evaluations = self.batches = 0
+        self.most, self.halfway = most, -np.inf  # the best value after half of those evaluations
         self.trail: list[tuple[Array, float]] = []
 
     def __call__(self, points: Array) -> Array:
-        if self.value > -np.inf and (seconds_left() <= 0 or self.evaluations >= self._most):
+        if self.value > -np.inf and (seconds_left() <= 0 or self.evaluations >= self.most):
             raise _ExhaustedError
         with np.errstate(all="ignore"):
             values = self._objective(points)
@@ -67,6 +68,8 @@ class _Tracker:
         if values[best] > self.value:
             self.point, self.value = points[best].copy(), float(values[best])
             self.trail.append((self.point, self.value))
+        if self.evaluations <= self.most / 2 or self.halfway == -np.inf:
+            self.halfway = self.value
         return values
 
     @property
@@ -94,10 +97,12 @@ def maximise(
     ``to_beat`` the search ends there. Once the time limit or ``most_evaluations`` has passed, the
     best point so far is returned.
     """
-    track, converged = _Tracker(objective, dimension, costly, most_evaluations), False
-    with suppress(_ExhaustedError):
+    track = _Tracker(objective, dimension, costly, most_evaluations)
+    try:
         random = np.random.default_rng(seed)
         converged = _search(track, starts, explore, random, iterations, to_beat)
+    except _ExhaustedError:
+        converged = seconds_left() > 0 and track.value - track.halfway < _SETTLED * track.scale
     return Optimum(track.point, track.value, track.evaluations, converged, track.trail)
 
 
@@ -219,6 +224,8 @@ def _natural_units(track: _Tracker, start: Array) -> Array:
 
 def _polish(track: _Tracker, start: Array, iterations: int) -> None:
     """SLSQP, with each value and its gradient taken from one batch of differences."""
+    if track.most < 4 * (len(start) + 1):  # too few evaluations for a single step
+        return
     scale, units = track.scale, _natural_units(track, start)
 
     def loss(move: Any, /) -> tuple[float, Array]:

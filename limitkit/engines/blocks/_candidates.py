@@ -25,6 +25,7 @@ _SAMPLES = 12
 _MAX_SAMPLES = 60
 _MAX_TRIES = 400  # to find one candidate whose blocks are well placed
 _MAX_PROGRAMMES = 7  # to find among those one that can move
+_SHEARING = 6  # rigid blocks that cost as much as one that shears
 _BATCH_SIZE = 500_000  # edges × soils × candidates at once, which bounds the memory
 
 
@@ -69,6 +70,13 @@ class Candidates:
     def route(self) -> Literal["direct", "general"]:
         """The route that candidates take."""
         return "direct" if self.direct else "general"
+
+    def size(self, point: Array) -> int:
+        """That of a candidate's programme, in rigid blocks."""
+        with suppress(MechanismError), np.errstate(all="ignore"):
+            forms = self._generator.one(point).forms
+            return sum(_SHEARING if form.kind == "shearing" else 1 for form in forms) or 1
+        return 1
 
     def trust_only_if_right(self, points: Sequence[Array]) -> None:
         """Give up the direct route if the general one does better at the best of these points."""

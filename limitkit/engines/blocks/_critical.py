@@ -38,6 +38,7 @@ _EXPLORED_DIMENSION = 5  # a refinement with more parameters only improves on it
 _FIRST_GAIN = 0.1  # the relative gain credited to a variant that has not yet been refined
 _PROBES = 24
 _MOST_PROGRAMMES = 400  # in a search by the general route that only improves on its starts
+_MOST_BLOCKS = 16_000  # in all those programmes together
 
 
 class NoBetterError(Exception):
@@ -74,6 +75,12 @@ class _Variant:
             self.candidates, len(self.parameters), self.starts, seed, not self.candidates.direct
         )
 
+    def _most_evaluations(self) -> float:
+        """Only a search by the general route that just improves on its starts has a limit."""
+        if self.candidates.direct or self.explore:
+            return np.inf
+        return min(_MOST_PROGRAMMES, _MOST_BLOCKS / self.candidates.size(self.starts[0]))
+
     def search(self, seed: int, to_beat: float) -> "_Searched":
         dimension = len(self.parameters)
         optimum = Optimum(np.full(dimension, 0.5), -np.inf, 0, converged=False)
@@ -88,9 +95,7 @@ class _Variant:
                 iterations=60 if self.explore or dimension < 30 else 15,
                 costly=not self.candidates.direct,
                 to_beat=to_beat,
-                most_evaluations=np.inf
-                if self.candidates.direct or self.explore
-                else _MOST_PROGRAMMES,
+                most_evaluations=self._most_evaluations(),
             )
         first = self.coarser == -np.inf
         return _Searched(

@@ -11,6 +11,7 @@ from typing_extensions import TypeVar
 from limitkit._types import Kind
 from limitkit.builders._reading import PlaneProblem, ProblemSource, load_problem
 from limitkit.builders._wall import Problem
+from limitkit.builders._well_posed import well_posed
 from limitkit.engines.blocks._analysis import Analysis
 from limitkit.engines.blocks._candidates import analyse_outlines
 from limitkit.engines.blocks._critical import NoBetterError, find_critical
@@ -37,6 +38,8 @@ class BlockFamily(Method[PlaneT]):
             the one named in brackets, as in ``BlockFamily[SlopeProblem]``, or else a wall.
         sketch: Options for a search of a few tens of milliseconds, if the family has one. The
             bracket starts from such a mechanism.
+        well_posed: Whether line loads and sharp edges of pressure, which would punch in, are first
+            spread as they are in the default `solve`. The result says how.
     """
 
     kind: ClassVar[Kind] = "kinematic"
@@ -44,6 +47,7 @@ class BlockFamily(Method[PlaneT]):
     competes = True
     handles = "all"
     sketch: ClassVar[Mapping[str, Any] | None] = None
+    well_posed: ClassVar[bool] = False
     _to_beat: float | None = None
 
     def __init_subclass__(cls, **keywords: Any) -> None:
@@ -67,6 +71,7 @@ class BlockFamily(Method[PlaneT]):
 
     def solve(self, problem: PlaneT) -> Result:
         """Search for the critical mechanism, and re-check it."""
+        problem, changes = well_posed(problem) if self.well_posed else (problem, [])
         model, seed = self.model(problem), getattr(self.options, "seed", 0)
         power = -math.inf
         if self._to_beat is not None:
@@ -76,7 +81,8 @@ class BlockFamily(Method[PlaneT]):
         variants = self.variants(problem)
         analysis, search = find_critical(self.name, problem, model, variants, seed, power)
         details = self.details(problem, analysis.solution)
-        return block_result(self, problem, model, analysis, search, details, _gaps(analysis))
+        remarks = [*changes, *_gaps(analysis)]
+        return block_result(self, problem, model, analysis, search, details, remarks)
 
     def improve_on(self, problem: PlaneT, value: float) -> Result | None:
         """As `limitkit.solve`, but None unless the family beats a bound that is already known.

@@ -6,6 +6,9 @@ import numpy as np
 import shapely
 
 from limitkit._types import Vectors
+from limitkit._units import UNITS
+from limitkit.builders._reading import PlaneProblem
+from limitkit.builders._wall import Problem
 from limitkit.engines.blocks._analysis import Analysis
 from limitkit.engines.blocks._shapes import Shape, following, signed_area
 from limitkit.engines.blocks._tables import ModelTables, as_pairs, segments
@@ -79,7 +82,7 @@ def falls_by_itself(analysis: Analysis) -> str | None:
     return f"the section collapses {without}: the value is negative, so it is no margin of safety"
 
 
-def skin_slide(analysis: Analysis) -> str | None:
+def skin_slide(problem: PlaneProblem, analysis: Analysis) -> str | None:
     """Whether what governs is a thin slide on a cohesionless face."""
     assembly, programme, motion, _ = analysis.solved
     model, arrangement, stations = assembly.model, assembly.arrangement, programme.stations
@@ -99,8 +102,12 @@ def skin_slide(analysis: Analysis) -> str | None:
     depth = shapely.distance(ground, shapely.points(as_pairs(points))).max()
     if depth > _SKIN * max(np.hypot(np.ptp(points.real), np.ptp(points.imag)), model.length):
         return None
-    deeper = "; set skin_depth to look for deeper slips" * (model.seek == "strength-factor")
+    has_skin = model.seek == "strength-factor" and not isinstance(problem, Problem)
+    deeper = "; set skin_depth to look for deeper slips" * has_skin
+    layer = f"cohesionless soil only {depth:.2g} {UNITS[problem.units].length} deep"
+    if depth < _HAIR * model.length:
+        layer = "a vanishingly thin layer of cohesionless soil"
     return (
-        f"a skin slide governs: cohesionless soil only {depth:.2g} deep slips down the face, and "
+        f"a skin slide governs: {layer} slips down the face, and "
         f"the thinner it is the closer it comes to the endless slope's value{deeper}"
     )

@@ -57,7 +57,7 @@ def block_result(
         *warnings,
         *(search.warnings if search else ()),
         *(bridging_warnings(problem, surface[-1][0]) if surface and on_wall else ()),
-        skin_slide(analysis),
+        skin_slide(problem, analysis),
         falls_by_itself(analysis),
     ]
     thrust = None

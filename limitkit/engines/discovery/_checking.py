@@ -51,7 +51,9 @@ def check(motion: Motion, most_blocks: int | None = None) -> Checked | None:
     apart = np.where(motion.speeds > 1e-3 * motion.round_off, mesh.block, -1)
     best = None
     for blocks in (groups, apart)[: 2 if motion.moving.any() and not most_blocks else 1]:
-        checked = _checked(motion, blocks, tidy=blocks is groups)
+        checked = _checked(motion, blocks, tidy=blocks is groups, whole=bool(most_blocks))
+        if checked and most_blocks and len(checked.polygons) > most_blocks:
+            return None
         if checked and (not best or checked.analysis.power > best.analysis.power):
             best = checked
         if best and cost_of(mesh.section, best.analysis) < motion.cost + _LOSS * abs(motion.cost):
@@ -67,19 +69,20 @@ def confirm_collapse(error: RunawayError) -> None:
     _analysed(error.mesh.section, polygons, set(everyone), shearing, 1.0)
 
 
-def _checked(motion: Motion, blocks: Indices, *, tidy: bool) -> Checked | None:
+def _checked(motion: Motion, blocks: Indices, *, tidy: bool, whole: bool) -> Checked | None:
     mesh, nodes = motion.mesh, motion.nodes
     size = np.array([size_of(corners) for corners in nodes[mesh.triangles]])
     rates = np.abs(motion.rates[mesh.block]) * size[:, None]
     least = motion.round_off if tidy else 0.0
     strains = np.bincount(blocks + 1, rates[:, 3:].sum(axis=1))[blocks + 1] > least
     strains &= blocks >= 0
-    # A block that strains must lie in one region.
-    blocks = np.where(strains, blocks + len(blocks) * (1 + mesh.region), blocks)
+    if not whole:  # parts in different regions are then free to strain differently
+        blocks = np.where(strains, blocks + len(blocks) * (1 + mesh.region), blocks)
     polygons, first = _polygons(mesh, nodes, blocks)
     rotating = set(range(len(polygons))) if motion.freedom > Freedom.TRANSLATE else set()
+    among_blocks = np.cumsum(mesh.block >= 0) - 1
     shearing: dict[int, float | None] = {
-        index: float(np.angle(motion.distortion[mesh.block[triangle]])) / 2
+        index: float(np.angle(motion.distortion[among_blocks[triangle]])) / 2
         for index, triangle in enumerate(first)
         if strains[triangle]
     }

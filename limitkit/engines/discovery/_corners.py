@@ -1,6 +1,5 @@
 """The corners of a mechanism's blocks, each as Python in terms of its own parameters."""
 
-import string
 from dataclasses import dataclass
 from itertools import count, product
 from typing import NamedTuple
@@ -15,6 +14,7 @@ from limitkit.engines.discovery._section import AIR, SOIL, STILL, Section
 from limitkit.results._blocks import BlockSolution
 
 _ON = 1e-7  # in the model's lengths
+_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"
 _REACH = 0.2  # how far a corner may move, in sizes of the mechanism
 
 
@@ -72,9 +72,7 @@ class Corners:
 
         self.parameters: dict[str, Parameter] = {}
         self._letters = (
-            "".join(letters)
-            for size in count(1)
-            for letters in product(string.ascii_uppercase, repeat=size)
+            "".join(letters) for size in count(1) for letters in product(_LETTERS, repeat=size)
         )
         self._above = self._crack_partners(solution)
         self._shared_x: dict[int, str] = {}
@@ -122,7 +120,7 @@ class Corners:
             return Corner("heel", "problem.wall.heel", "")
         name, place = next(self._letters), self._place(across)
         if len(edges) > 1 or (len(edges) and self._is_pinned(point)):
-            return Corner(name, f"{number(at.real)}, {number(at.imag)}", f"fixed {place}")
+            return self._fixed(name, at, place)
         if not len(edges):
             x, y = self._x(point, name, at.real), self._parameter(f"y{name}", at.imag)
             return Corner(name, f"{x}, {y}", "")
@@ -136,13 +134,43 @@ class Corners:
             y = self._parameter(f"y{name}", at.imag, *np.sort(ends.imag))
             return Corner(name, f"{number(at.real)}, {y}", place)
         x = self._x(point, name, at.real, *np.sort(ends.real))
-        if wall and abs(wall.ground.level(at.real) - at.imag) < _ON * self._length:
+        if wall and self._same(wall.ground.level(at.real), at.imag):
             return Corner(name, f"problem.ground.at({x})", "")
+        if level := self._crack_level(x, *ends):
+            return Corner(name, f"{x}, {level}", "at the foot of the cracks")
         slope = chord.imag / chord.real
         if abs(chord.imag) < 1e-3 * _ON * self._length:
             return Corner(name, f"{x}, {number(first.imag)}", place)
         run = f"({x} {signed(-first.real)})" if number(first.real) != "0" else x
         return Corner(name, f"{x}, {number(first.imag)} {signed(slope)} * {run}", place)
+
+    def _same(self, one: complex, other: complex) -> bool:
+        return abs(one - other) < _ON * self._length
+
+    def _crack_level(self, x: str, *points: complex) -> str | None:
+        """That of the foot of a wall's cracks at ``x``, if all these points lie there."""
+        wall = self._wall
+        if not wall or not wall.crack_depth:
+            return None
+        if not all(
+            self._same(wall.ground.level(p.real) - wall.crack_depth, p.imag) for p in points
+        ):
+            return None
+        if wall.ground.is_plane and not wall.ground.slope:
+            return "-problem.crack_depth"
+        return f"problem.ground.level({x}) - problem.crack_depth"
+
+    def _fixed(self, name: str, at: complex, place: str) -> Corner:
+        """A corner of the section itself, in the wall's terms where it has any."""
+        wall, x = self._wall, number(at.real)
+        level = self._crack_level(x, at)
+        if wall and self._same(complex(*wall.wall.at(-at.imag)), at):
+            cracked = self._same(wall.crack_depth, -at.imag)
+            depth = "problem.crack_depth" if cracked else number(-at.imag)
+            return Corner(name, f"problem.wall.at({depth})", "fixed")
+        if wall and self._same(wall.ground.level(at.real), at.imag):
+            return Corner(name, f"problem.ground.at({x})", "fixed")
+        return Corner(name, f"{x}, {level or number(at.imag)}", f"fixed {place}")
 
     def _place(self, across: set[int]) -> str:
         if bodies := [part for part in across if part >= 0]:

@@ -76,10 +76,13 @@ class Explorer:
         again = laid and self.join(laid.lines, laid, steps=6, reach=0.03)
         return laid if not again or gains(laid, again, 1e-4) else again
 
-    def join(self, lines: Vectors, like: Motion, steps: int, reach: float) -> Motion | None:
-        """The rigid blocks between these lines."""
+    def join(
+        self, lines: Vectors, like: Motion, steps: int, reach: float, freedom: Freedom | None = None
+    ) -> Motion | None:
+        """The blocks between these lines, as free as those of ``like`` unless told otherwise."""
+        chosen = freedom or like.freedom
         return self._moved(
-            lambda: motion_between(self.section, lines, like.freedom, like.cost, 4e-3), steps, reach
+            lambda: motion_between(self.section, lines, chosen, like.cost, 4e-3), steps, reach
         )
 
     def widen(self, motion: Motion, count: int) -> Motion | None:

@@ -5,14 +5,16 @@ import math
 import re
 import textwrap
 from collections.abc import Iterator
-from itertools import product
+from itertools import groupby, product
 from pathlib import Path
+from string import ascii_lowercase
 from typing import Any
 
 from limitkit._errors import InputError, LimitkitError, NotApplicableError, SolverError
 from limitkit._files import PathLike
 from limitkit.builders._reading import PlaneProblem
 from limitkit.builders._wall import Problem
+from limitkit.builders._well_posed import well_posed
 from limitkit.engines.blocks._mechanism import analyse_blocks
 from limitkit.engines.discovery._corners import Corners, is_plain_wall, number
 from limitkit.results._blocks import BlockSolution, MovingBlock
@@ -42,7 +44,8 @@ def export_mechanism(result: Result, path: PathLike) -> None:
     words = re.findall("[A-Za-z0-9]+", target.stem)
     name = "".join(word[0].upper() + word[1:] for word in words)
     usable = name.isidentifier() and not keyword.iskeyword(name) and name != "CORNERS"
-    source = _source(result, name if usable else "Discovered")
+    plain = re.fullmatch(r"[\w.-]{1,50}", target.name, re.ASCII)
+    source = _source(result, name if usable else "Discovered", target.name if plain else "THIS.py")
     try:
         stream = target.open("x", encoding="utf-8")
     except OSError as error:
@@ -67,11 +70,12 @@ def check_export(path: PathLike) -> Path:
     return target
 
 
-def _source(result: Result, name: str) -> str:
+def _source(result: Result, name: str, file: str) -> str:
     """The shortest text that reproduces the result; or else the one that comes nearest."""
     solution, problem = result.mechanism, result.problem
     if not solution or not isinstance(problem, PlaneProblem):
-        raise NotApplicableError(f"this {result.method} result has no blocks to export")
+        why = "; the cut stands by itself" * (result.value == 0)
+        raise NotApplicableError(f"this {result.method} result has no blocks to export{why}")
     if any(block.curved or block.fan for block in solution.blocks):
         raise NotApplicableError(
             f"the blocks of {result.method} are curved; export those of discover"
@@ -80,7 +84,12 @@ def _source(result: Result, name: str) -> str:
     nearest: tuple[float, str] | None = None
     for digits, corners in product(_DIGITS, layouts):
         decimals = digits - math.floor(math.log10(problem.model().length))
-        source = "\n".join(_lines(result, problem, solution, corners, name, decimals)) + "\n"
+        lines = [
+            *_preamble(result, solution, file),
+            *_table(corners, decimals),
+            *_class(result, problem, solution, corners, name),
+        ]
+        source = "\n".join(lines) + "\n"
         loss = problem.sense * (result.value - _value(source, name, problem))
         if loss <= _SAME * abs(result.value):
             return source
@@ -103,37 +112,40 @@ def _value(source: str, name: str, problem: PlaneProblem) -> float:
         return math.nan
 
 
-def _lines(
-    result: Result,
-    problem: PlaneProblem,
-    solution: BlockSolution,
-    corners: Corners,
-    name: str,
-    decimals: int,
-) -> Iterator[str]:
-    count, quantity = len(solution.blocks), result.quantity.replace("_", " ")
-    blocks = f"{count} block{'s' * (count != 1)}"
-    yield f'"""A mechanism of {blocks}, discovered by limitkit. Edit it freely, and score it with'
-    yield from ("", "    limitkit solve FILE --method THIS_FILE.py", '"""', "")
+def _preamble(result: Result, solution: BlockSolution, file: str) -> Iterator[str]:
+    yield '"""A mechanism that limitkit discovered. Edit it freely, and re-optimise it with'
+    yield from ("", f"    limitkit solve FILE --method {file}", '"""', "")
     if any(block.holes for block in solution.blocks):
         yield from ("import shapely", "")
     yield from ("import limitkit as lk", "")
     # The user's own words appear only as Python's quotation of them, within a comment.
-    if problem.title:
-        yield f"# Found for {problem.title!r}."
-    yield f"# At the starts, its {quantity} is {result.value:.6g}."
-    yield "# Each parameter has (start, low, high)."
-    yield "CORNERS = {"
-    for key, (start, low, high) in corners.parameters.items():
-        yield f'    "{key}": {_triple(start, low, high, decimals)},'
+    if result.problem.title:
+        yield f"# Found for {result.problem.title!r}."
+    yield f"# At the starts, its {result.quantity.replace('_', ' ')} is {result.value:.6g}."
+
+
+def _table(corners: Corners, decimals: int) -> Iterator[str]:
+    """A line for each corner that can move."""
+    yield from ("# Each parameter has (start, low, high).", "CORNERS = {")
+    for _, own in groupby(corners.parameters.items(), lambda item: item[0].lstrip(ascii_lowercase)):
+        yield "   " + "".join(f' "{key}": {_triple(*limits, decimals)},' for key, limits in own)
     yield from ("}", "", "")
 
+
+def _class(
+    result: Result, problem: PlaneProblem, solution: BlockSolution, corners: Corners, name: str
+) -> Iterator[str]:
+    count = len(solution.blocks)
+    blocks = f"{count} block{'s' * (count != 1)}"
     kind = "" if isinstance(problem, Problem) else f"[lk.{type(problem).__name__}]"
     yield f"class {name}(lk.BlockMechanism{kind}):"
-    yield from (f'    """{blocks.capitalize()}, from a discovered layout."""', "")
+    yield from (f'    """{blocks}, from a discovered layout."""', "")
     yield "    explore = False  # improve on the start; True searches the whole of the limits"
+    # A result's warnings state any change that made its problem well posed.
+    if result.warnings and not well_posed(problem)[1]:
+        yield "    well_posed = True  # spread any load that would punch in, as discover does"
     scale, times = [], ""
-    if isinstance(problem, Problem) and is_plain_wall(problem) and _scales(corners):
+    if isinstance(problem, Problem) and is_plain_wall(problem) and _scales(problem, corners):
         scale, times = [f"        s = problem.wall.height / {number(problem.wall.height)}"], "s * "
     yield from ("", "    def parameters(self, problem):", *scale)
     limits = f"({times}low, {times}high)"
@@ -154,9 +166,9 @@ def _lines(
     yield "        ]"
 
 
-def _scales(corners: Corners) -> bool:
+def _scales(problem: Problem, corners: Corners) -> bool:
     """Whether every corner follows the wall's height, with none held by a load or a layer."""
-    return not any(corner.place for corner in corners.corners)
+    return not (problem.strips or any(corner.place for corner in corners.corners))
 
 
 def _triple(start: float, low: float, high: float, decimals: int) -> str:

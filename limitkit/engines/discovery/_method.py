@@ -8,6 +8,7 @@ from limitkit.builders._reading import PlaneProblem
 from limitkit.builders._well_posed import well_posed
 from limitkit.results._result import Result
 from limitkit.results._search import SearchReport
+from limitkit.solving._deadline import seconds_left
 from limitkit.solving._method import Method
 from limitkit.solving._parameters import SearchOptions
 
@@ -57,6 +58,7 @@ class Discover(Method[PlaneProblem]):
             converged=search.converged,
             parameters={},
             seed=options.seed,
+            timed_out=seconds_left() <= 0,
         )
         details: dict[str, float | str] = {"blocks": len(found.polygons)}
         return block_result(self, problem, model, found.analysis, report, details, changes)

@@ -42,7 +42,7 @@ class Motion:
         rates: A row for each: its centre's x and y velocity, ω, θ, and the two parts of g.
         centres: The point that each row refers to.
         slips: The size of the slip at the ends of the mesh's interfaces.
-        shearing: The rate of plastic shear in each block that deforms.
+        shearing: The rate of plastic shear in each triangle of the blocks that deform.
         distortion: Its g, less what the slip on vertical cracks accounts for.
         cost: Less is better. The power that drives the body, or else the sought factor.
         gain: What the move that led here was predicted to take off the cost.

@@ -25,7 +25,7 @@ class RunawayError(Exception):
 
 
 class Programme:
-    """The cone programme of one mesh. Where its blocks deform, each is one triangle, in order."""
+    """The cone programme of one mesh. A block that deforms obeys the flow rule in each triangle."""
 
     def __init__(self, mesh: Mesh, freedom: Freedom) -> None:
         self.mesh, self.freedom = mesh, freedom
@@ -49,11 +49,10 @@ class Programme:
         self._width = int(freedom)
         self._ends_each = 1 if freedom == Freedom.TRANSLATE else 2
         self._slip_columns = self._unknowns(np.ones((len(self.ends), self._ends_each), bool))
-        self._shear_columns = self._unknowns(np.ones(blocks * (freedom == Freedom.DEFORM), bool))
-        cracked = np.zeros((len(self._shear_columns), 2), bool)
-        if freedom == Freedom.DEFORM:
-            cracked[mesh.block[self._moving]] = section.cracked[mesh.region[self._moving], None]
-        self._crack_columns = self._unknowns(cracked)
+        straining = self._moving if freedom == Freedom.DEFORM else self._moving[:0]
+        self._shear_columns = self._unknowns(np.ones(len(straining), bool))
+        cracked = section.cracked[mesh.region[straining]]
+        self._crack_columns = self._unknowns(np.column_stack([cracked, cracked]))
         self._yield_columns = self._unknowns(np.isfinite(structure.resistance))
         self._without_moves = self._count
         self.movable = np.zeros(mesh.paths.shape, bool)
@@ -109,7 +108,7 @@ class Programme:
         # For a strength factor: the work of cohesion, and a rough total of shear × slip.
         self._sticking, self._speed = np.zeros((2, self._count))
         self._friction: list[tuple[slice, Indices, Array]] = []
-        self._cone_friction = np.zeros(0)
+        self._cone_friction, self._sizes = np.zeros(0), np.zeros(0)
         self._distortion = np.zeros((0, 2, 4), np.intp), np.zeros((0, 2, 4))
         self._weights(corners, area)
         self._surface_loads()
@@ -229,14 +228,14 @@ class Programme:
         block, centroids = mesh.block[self._moving], corners.mean(axis=1)
         strength = self._strengths.take(mesh.region[self._moving])
         cosine = 1 / np.hypot(1, strength.friction)
-        rates, shear = self._rate_columns[block], self._shear_columns[block]
-        cracks = self._crack_columns[block]
+        rates, shear, cracks = self._rate_columns[block], self._shear_columns, self._crack_columns
         faces = self._strengths.take(mesh.section.strength_through(mesh.region[self._moving], 0j))
         slides = (cracks > 0).astype(float)
         opens, one = slides * faces.friction[:, None], np.ones(len(block))
         # These unknowns are strain rates times the root of the area, and the shear's is λ·cos φ.
         columns, size = np.column_stack([rates[:, 3], cracks, shear]), np.sqrt(area)
-        gap = np.column_stack([one, -opens, -strength.friction])
+        own = size * self._scale[block, 3]
+        gap = np.column_stack([own, -opens, -strength.friction])
         self._flow(strength, columns, gap, centroids, size)
         self._dissipation -= self._total(
             cracks, opens * (size * faces.pore_pressure_at(centroids))[:, None]
@@ -250,11 +249,11 @@ class Programme:
         self._rows.cones.add(columns.reshape(-1, 4), values.reshape(-1, 4))
         self._rows.positive.add(cracks[cracks > 0][:, None], slides[cracks > 0][:, None])
         self._rows.positive.add(shear[:, None], one[:, None])
-        self._distortion = columns[:, 1:], values[:, 1:]
+        self._distortion, self._sizes = (columns[:, 1:], values[:, 1:]), size
         self._cone_friction = strength.friction * (1 - strength.friction * cosine)
         if last:
             columns, growth, drift = self._moves.of_triangles(mesh.triangles[self._moving])
-            shearing, dilation = last.shearing[block], last.rates[block, 3]
+            shearing, dilation = last.shearing, last.rates[block, 3]
             cohesion = strength.cohesion_at(centroids)
             density = cohesion * (
                 shearing + strength.attraction * (dilation - strength.friction * shearing)
@@ -326,7 +325,7 @@ class Programme:
             x[self._rate_columns] * self._scale,
             self._centres,
             x[self._slip_columns],
-            x[self._shear_columns] * self._scale[: len(self._shear_columns), 3],
+            x[self._shear_columns] / self._sizes,
             (x[columns] * values).sum(axis=2) @ np.array([1, 1j]),
             total,
             gain,

@@ -12,6 +12,7 @@ from limitkit.engines.discovery._mesh import straightened
 from limitkit.engines.discovery._motion import Freedom, Motion
 
 _TRIALS = 4  # ways of joining two blocks that are compared, in the last steps
+_POLISHES = 4
 _SHUFFLES = 10  # small clouds in which the lines of the simple mechanism are laid afresh
 
 
@@ -24,16 +25,18 @@ def simplify(explorer: Explorer, most: int, outline: Explorer | None) -> None:
     if not best or best.block_count <= most:
         return
     rigid = [_fewest(own, most) for own in (explorer, outline) if own]
-    if best.freedom == Freedom.DEFORM:
-        sliding = outline.found if outline else []
-        plainest = min(sliding, key=lambda motion: motion.block_count, default=None)
-        wedge = _joined(outline, plainest, 1) if plainest and outline else None
-        for start in filter(None, [*rigid, wedge]):
-            if sheared := explorer.subdivide(start, 0, steps=12):
-                explorer.subdivide(sheared, most - sheared.block_count if most > 2 else 0, 12)
-        for chords in range(max(2, min(most, CHORDS) - 3), min(most, CHORDS) + 1):
-            if rounded := explorer.round(best, chords):
-                explorer.subdivide(rounded, 0)
+    if best.freedom < Freedom.DEFORM:
+        return
+    starts = [
+        explorer.join(one.lines, one, 10, 0.12, Freedom.DEFORM) for one in filter(None, rigid)
+    ]
+    starts.append(explorer.round(best, max(2, min(most - 1, CHORDS))))
+    for start in filter(None, [*starts, best]):
+        _joined(explorer, start, most)
+    simple = best_of(motion for motion in explorer.found if motion.block_count <= most)
+    for _ in range(_POLISHES):
+        moved = simple and explorer.join(simple.lines, simple, 15, 0.1, Freedom.DEFORM)
+        simple = moved if simple and gains(moved, simple, 1e-3) else None
 
 
 def _fewest(explorer: Explorer, most: int) -> Motion | None:
@@ -74,7 +77,7 @@ def _with_fewer_blocks(motion: Motion, joins: int) -> Iterator[Vectors]:
     inner = mesh.twin[sides] >= 0
     pair = np.sort(motion.groups[np.column_stack([sides, mesh.twin[sides]]) // 3], axis=1)
     _, between = np.unique(np.where(inner[:, None], pair, -2), axis=0, return_inverse=True)
-    slip = np.bincount(between, motion.jumps[motion.active] * lengths)
+    slip = np.bincount(between, (motion.jumps + 0.3 * motion.bends)[motion.active] * lengths)
     order = [index for index in np.argsort(slip) if inner[between == index].any()]
     for first in range(len(order)):
         gone = np.isin(between, order[first : first + joins])
