@@ -78,6 +78,10 @@ def load_problem(source: ProblemSource) -> AnyProblem:
             return ModelProblem(section_model=source)
         raise InputError(f"expected a problem, a dict or a path, not {type(source).__name__}")
     path = _locate(source)
+    if path.suffix.lower() in (".dxf", ".dwg"):
+        raise InputError(
+            f"{source} is a drawing; make a problem file of its DXF with limitkit new --from"
+        )
     data = parse_data(read_text(path, max_megabytes=_size_limit(path)), path)
     try:
         return _from_data(data)
@@ -102,6 +106,8 @@ def _from_data(data: object) -> AnyProblem:
     if not isinstance(data, Mapping):
         raise InputError("a problem must be a table of keys and values")
     keys = list(map(normal_key, data))
+    if {"status", "problem"} <= set(keys):
+        raise InputError('this is a saved answer; the problem is under its key "problem"')
     subjects = [key for key in keys if key in _SUBJECTS]
     if len(set(subjects)) > 1:
         hint = 'a footing behind a wall is a load of type "strip"'

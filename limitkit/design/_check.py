@@ -150,7 +150,12 @@ def check_with(
 
 def surroundings(problem: object, overdig: float | None = None) -> Surroundings:
     """The wall of a problem that can be checked, in its ground."""
-    if not isinstance(problem, Problem) or problem.state != "active":
+    if not isinstance(problem, Problem):
+        raise NotApplicableError(
+            "the stability check is for a wall with a section; for anything else use limitkit "
+            "bracket or solve"
+        )
+    if problem.state != "active":
         raise NotApplicableError("the stability check is for a wall in the active state")
     for feature, key in problem.special_keys.items():
         if feature not in _HANDLED:

@@ -11,7 +11,7 @@ from limitkit.builders._wall import Problem
 from limitkit.results._record import Drawable, MaybeNone, Record
 from limitkit.results._result import Thrust
 from limitkit.results._text import layout_html, layout_text
-from limitkit.results._wording import bound_figure, figure, parts
+from limitkit.results._wording import bound_figure, collapse, figure, parts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -230,6 +230,7 @@ class Stability(Drawable):
                 "The conventional ones are ratios of forces, so the numbers are not comparable, "
                 "except that each fails at 1."
             )
+            notes += filter(None, [collapse(self.whole_wall.high, self.problem)])
         if self.whole_wall and self.whole_wall.proved_for == "window":
             notes.append(
                 "The whole wall's low end holds only if the ground beyond the mesh is rigid."

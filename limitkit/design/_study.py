@@ -72,7 +72,8 @@ def rule(combination: Combination, study: Study, arrangement: Arrangement) -> It
             verb = "multiplies" if study.role == "action" else "divides"
             steps.append(
                 f"the permanent factor {permanent:g} {verb} the outcome"
-                + ", so the loads enter the analysis divided by it" * bool(arrangement.loads)
+                + ", and the loads are scaled so that each ends with its own factor"
+                * bool(arrangement.loads)
             )
         if resistance != 1:
             steps.append(

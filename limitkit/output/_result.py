@@ -92,7 +92,7 @@ def _draw_forces(ax: Axes, result: Result, model: Model, view: View, labels: Lab
     if water and (diagram := water_pressure(model)):
         depths = np.linspace(0, np.ptp(ys), 2001)
         pressures = np.interp(depths, diagram.depth, diagram.horizontal)
-        height = np.trapezoid(pressures * depths[::-1]) / np.trapezoid(pressures)
+        height = float(np.trapezoid(pressures * depths[::-1]) / np.trapezoid(pressures))
         draw(
             "U", complex(water), height, WATER, "the water's horizontal thrust" + above_base(height)
         )

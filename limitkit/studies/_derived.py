@@ -176,8 +176,11 @@ def yield_acceleration_with(
     factored: tuple[Combination, Problem] | None = None,
 ) -> tuple[float, list[str]]:
     """As `yield_acceleration`, with any changes that made the problem well posed."""
-    if not isinstance(problem, Problem):
-        raise NotApplicableError("a yield acceleration is for a wall")
+    if not isinstance(problem, Problem) or problem.embedded:
+        raise NotApplicableError(
+            "a yield acceleration is for a wall that slides on its base; for a slope, a section "
+            'or an embedded wall, set seek = "acceleration"'
+        )
     loaded = problem
 
     def deficit(kh: float) -> float:
