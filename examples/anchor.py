@@ -3,7 +3,6 @@
 python examples/anchor.py
 """
 
-import matplotlib.pyplot as plt
 from shapely import LineString, box
 
 import limitkit as lk
@@ -19,10 +18,8 @@ def anchor(width=2.0, depth=3.0, friction_angle=35.0):
     return build_model([(ground, sand)], bodies=[plate])
 
 
-class Plug(lk.BlockMechanism):
+class Plug(lk.BlockMechanism[lk.ModelProblem]):
     """One block that rises with the plate, and widens to the ground on each side."""
-
-    problem_type = lk.ModelProblem
 
     def parameters(self, problem):
         depth = -problem.model().bodies[0].centre[1]
@@ -39,11 +36,10 @@ def main(gap=0.01):
     bounds = lk.bracket(model, gap=gap)
     print(f"The plug lifts at {plug.value:.1f} kN/m, an upper bound on the anchor's capacity.")
     print(f"The true capacity is from {bounds.low:.1f} to {bounds.high:.1f} kN/m.")
-    figure, (above, below) = plt.subplots(2, figsize=(8, 9), layout="constrained")
-    plug.plot(above)
-    bounds.plot(below)
-    return figure
+    plug.save_plot("anchor_plug.png")
+    bounds.save_plot("anchor_bracket.png")
+    return plug, bounds
 
 
 if __name__ == "__main__":
-    main().savefig("anchor.png", dpi=150)
+    main()

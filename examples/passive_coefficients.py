@@ -11,14 +11,19 @@ def main(points=7, gap=0.01, workers=None):
     problem = lk.Problem(
         title="Passive, φ = 30°", state="passive", wall=lk.Wall(height=0.5), layer=sand
     )
+    angles = np.linspace(0, 30, points)
     table = lk.sweep(
         problem,
-        {"wall.friction_angle": np.linspace(0, 30, points)},
+        {"wall.friction_angle": angles},
         methods=["wedge", "multiblock", "shi", "bracket"],
         options={"gap": gap},
         workers=workers,
     )
     ax = table.plot()
+    walls = (problem.with_values({"wall.friction_angle": angle}) for angle in angles)
+    spiral = [lk.solve(wall, "shi", surface="spiral").value for wall in walls]
+    ax.plot(angles, spiral, "k:", label="shi, spiral")
+    ax.legend()
     ax.set_ylabel("Kp·cos δ")
     return ax.figure
 

@@ -2,8 +2,6 @@
 
 import math
 
-import anchor
-import matplotlib.pyplot as plt
 import pytest
 from shapely import box
 
@@ -100,14 +98,3 @@ def test_a_block_of_soil_is_crushed_at_its_unconfined_strength():
     )
     bounds = lk.bracket(model, gap=GAP)
     assert bounds.low - 1e-4 <= 20 * math.tan(math.radians(55)) <= bounds.high + 1e-4
-
-
-def test_the_anchor_lifts_a_plug_whose_sides_lean_at_the_friction_angle(capsys):
-    anchor.main(gap=0.1)
-    plt.close("all")
-    plug = 18 * 3 * (2 + 3 * math.tan(math.radians(35)))  # Murray & Geddes 1987
-    first, second = capsys.readouterr().out.splitlines()
-    low, high = (float(word) for word in second.split() if word[0].isdigit())
-    assert f"{plug:.1f} kN/m" in first
-    assert 0.9 * plug < low <= plug + 0.05
-    assert low <= high < 1.1 * plug

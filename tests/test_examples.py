@@ -1,5 +1,6 @@
 """Each example at reduced size. Their figures' curves carry the numbers."""
 
+import anchor
 import distributions
 import farzaneh_charts
 import farzaneh_comparisons
@@ -80,3 +81,12 @@ def test_the_tutorials_mechanism_beats_the_wedge(capsys):
     invent_a_mechanism.main(gap=0.02)
     wedge, invented = (float(line.split()[1]) for line in capsys.readouterr().out.splitlines()[1:])
     assert 4939 < invented < 0.92 * wedge
+
+
+def test_the_anchor_lifts_a_plug_that_widens_at_the_friction_angle(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    plug, bounds = anchor.main(gap=0.05)
+    weight = 18 * 3 * (2 + 3 * np.tan(np.radians(35)))  # Murray & Geddes 1987
+    assert plug.value == pytest.approx(weight, rel=1e-4)
+    assert bounds.low <= weight < 1.05 * bounds.low
+    assert len(list(tmp_path.glob("*.png"))) == 2

@@ -111,6 +111,10 @@ class SliceMechanism(Method):
 
         The first says what is at its limit. It alone holds in the triangle at the heel, and it
         gives way where cohesive soil would pull on the wall.
+
+        Args:
+            problem: The wall problem.
+            element: Every slice's dimensions and forces, from which to build the expressions.
         """
 
     def parameters(self, problem: Problem) -> Limits:
@@ -149,7 +153,12 @@ class SliceMechanism(Method):
             return None
 
     def starts(self, problem: Problem, plane: float | None) -> Sequence[Mapping[str, float]]:
-        """Values of the parameters worth trying, given the angle of the critical plane."""
+        """Values of the parameters worth trying first.
+
+        Args:
+            problem: The wall problem.
+            plane: The critical plane's angle from horizontal, if there is one.
+        """
         return ()
 
     def rejects_tension(self) -> bool:

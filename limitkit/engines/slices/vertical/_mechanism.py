@@ -132,6 +132,10 @@ class VerticalSliceMechanism(Method[GeneralProblem]):
         """The assumption about the side forces: one expression that is zero on every side.
 
         It must be linear in the forces, and in ``element.scale``.
+
+        Args:
+            problem: The slope or the cross-section.
+            element: Every side's dimensions and forces, from which to build the expression.
         """
 
     def parameters(self, problem: GeneralProblem) -> Limits:

@@ -1,5 +1,7 @@
 """From the forces on one surface's vertical slices to a result, with its equilibrium re-checked."""
 
+from typing import Any
+
 import numpy as np
 import shapely
 
@@ -97,7 +99,7 @@ class Report:
         pore, water = (self._ordered(self._bases.mean(name)) for name in ("pore", "water"))
         pushing = self._side.real > _NOTICEABLE * np.abs(self._side).max()
         placed = pushing & (self._balance == "both")
-        columns = {
+        columns: dict[str, Any] = {
             "angle": np.angle(self._tangent, deg=True),
             "load": -self._force.imag,
             "horizontal_load": -self._force.real,
@@ -106,7 +108,7 @@ class Report:
             "base_shear": self._shear / self._length,
             "side_normal": self._side[1:].real,
             "side_shear": self._side[1:].imag,
-            "thrust_height": np.where(placed, self._thrust_heights, None)[1:],  # type: ignore[call-overload]
+            "thrust_height": np.where(placed, self._thrust_heights, np.array(None))[1:],
         }
         rows = zip(*(column.tolist() for column in columns.values()), strict=True)
         records = tuple(

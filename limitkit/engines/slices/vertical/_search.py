@@ -151,8 +151,10 @@ class Search:
             finer = self._trials(arcs)
             if abs(finer.min() - seeds.score.min()) > _MISJUDGED:
                 lower = np.minimum(finer, seeds.score)
-                hopeful = np.flatnonzero(lower < finer.min() + _MISJUDGED)
-                seeds, minima = self._improved(seeds.chosen(hopeful), composite, self._slices, 0.3)
+                contenders = np.flatnonzero(lower < finer.min() + _MISJUDGED)
+                seeds, minima = self._improved(
+                    seeds.chosen(contenders), composite, self._slices, 0.3
+                )
             else:
                 seeds = seeds._replace(score=finer)
         index = np.argsort(seeds.score)[:1]

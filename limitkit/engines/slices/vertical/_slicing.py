@@ -73,9 +73,10 @@ class Bases:
         if name not in self._section.changes:
             return np.zeros_like(self.middle), np.zeros(self.width.shape)
         changes, thickness = self._section.changes[name], self._shares * self._depths
-        force, moment = 1j * (self._summed(changes.imag, thickness) * self.width), 0 * self.width
+        force, moment = np.zeros(self.width.shape, dtype=complex), np.zeros(self.width.shape)
+        force.imag = self._summed(changes.imag, thickness) * self.width
         if changes.real.any():
-            force += self._summed(changes.real, thickness) * self.width
+            force.real = self._summed(changes.real, thickness) * self.width
             moment = self._summed(changes.real, thickness * self._depths) * (-0.5 * self.width)
         return force, moment
 
