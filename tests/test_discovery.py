@@ -21,7 +21,9 @@ def discover(problem, **options):
     """The result, whose value the check that shares no code with the engines must confirm."""
     result = lk.solve(problem, "discover", **options)
     proved = check_blocks(result.problem.model(), result.mechanism, result.value)
-    assert proved == pytest.approx(result.value, rel=1e-5)
+    # The check raises a strength factor by round-off, and its last step for that is 1e-4.
+    step = 2e-4 if result.quantity == "strength_factor" else 1e-5
+    assert proved == pytest.approx(result.value, rel=step)
     assert result.kind == "kinematic"
     return result
 
@@ -110,6 +112,19 @@ def test_a_cut_that_stands_gives_zero(method):
     result = lk.solve(sand_wall(30, 20, wall__height=2, layer__cohesion=60), method)
     assert result.value == 0
     assert any("stands by itself" in warning for warning in result.warnings)
+
+
+def test_thin_sand_over_rock_loads_the_wall():
+    sand = {"unit_weight": 18, "friction_angle": 30, "thickness": 0.1}
+    rock = {"unit_weight": 22, "friction_angle": 40, "cohesion": 5000}
+    result = discover({"wall": {"height": 15}, "layer": [sand, rock], "tension": "cutoff"})
+    assert_just_unsafe(result, 18 * 0.1**2 / 6, 0.01)
+
+
+@pytest.mark.slow
+def test_a_strongly_dilating_fan_comes_close_to_the_slip_line_field():
+    truth = 18127 * math.cos(math.radians(40))
+    assert_just_unsafe(discover(sand_wall(40, 40, state="passive")), truth, 0.025)
 
 
 @pytest.mark.parametrize("seed", [0, 1])

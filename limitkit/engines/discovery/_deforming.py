@@ -17,6 +17,7 @@ from limitkit.engines.discovery._section import Section
 
 _TIDY = 5e-4  # of the mechanism's size
 CHORDS = 10  # of a curved slip surface; their error falls as the square of their number
+_RINGS = 0.55 ** np.arange(6)  # their sizes, in that of the slip surface
 _TOPPLING = 2.0  # how far behind a crack the slabs first topple, in depths of the crack
 
 
@@ -72,6 +73,38 @@ def rounded(section: Section, motion: Motion, chords: int = CHORDS) -> Motion | 
         return None
     slivers = np.bincount(finer.block, areas(finer.nodes[finer.triangles])) < step**2
     return _solved(finer, _covered(finer, motion, whole=True) | slivers[finer.block], motion)
+
+
+def fanned(section: Section, motion: Motion, rays: int) -> Motion | None:
+    """A web of rays and rings about the section's fastest corner, out to the slip surface.
+
+    Heavy sand has a singular point at a footing's edge. The field round it repeats at every scale,
+    which a cloud of nodes follows poorly. The rays are closest where the slip surface turns most.
+    """
+    mesh, moving = motion.mesh, motion.moving
+    corners = mesh.triangles[moving]
+    speeds = np.abs(motion.velocity(mesh.block[moving, None], motion.nodes[corners]))
+    apex = motion.nodes[corners.ravel()[(speeds * (corners < len(section.corners))).argmax()]]
+    arms = np.unique(motion.nodes[mesh.sides[moving.repeat(3) & mesh.beyond(~moving)]]) - apex
+    arms = arms[np.abs(arms) > 0.15 * np.abs(arms).max(initial=0.0)]
+    if len(arms) < 4:
+        return None
+    axis = (arms / np.abs(arms)).mean()
+    polar = np.log(arms / axis)
+    polar = polar[np.argsort(polar.imag)]
+    chords = np.diff(np.exp(polar))
+    turns = np.pad(np.abs(np.angle(chords[1:] / chords[:-1])), 1)
+    total = np.append(0, np.cumsum(turns[1:] + turns[:-1] + np.diff(polar.imag)))
+    tips = axis * np.exp(np.interp(np.linspace(0, total[-1], rays), total, polar))
+    rings = apex + np.outer(_RINGS, tips)
+    arcs = np.stack([rings[:, :-1], rings[:, 1:]], axis=-1).reshape(-1, 2)
+    lines = np.vstack([arcs, np.column_stack([rings[0], np.full(rays, apex)])])
+    if not (web := _mesh(section, lines, 0.1 * _TIDY * size_of(lines), np.zeros(0, complex))):
+        return None
+    centroids = web.nodes[web.triangles].mean(axis=1)
+    outline = shapely.Polygon(as_pairs(np.append(apex, rings[0])))
+    within = shapely.contains_xy(outline, centroids.real, centroids.imag)
+    return _solved(web, _covered(web, motion) | within, motion)
 
 
 def _smoothed(points: Vectors, step: float) -> Vectors:

@@ -8,13 +8,13 @@ from limitkit._errors import SolverError
 from limitkit._types import Vectors
 from limitkit.engines.discovery._checking import confirm_collapse
 from limitkit.engines.discovery._cloud import crack_ends, scatter
-from limitkit.engines.discovery._deforming import CHORDS, rounded, subdivided, widened
+from limitkit.engines.discovery._deforming import CHORDS, fanned, rounded, subdivided, widened
 from limitkit.engines.discovery._geometry import nearest_on, size_of
 from limitkit.engines.discovery._layout import best_layout
 from limitkit.engines.discovery._motion import Freedom, Motion
 from limitkit.engines.discovery._moving import motion_between, move_nodes
 from limitkit.engines.discovery._programme import RunawayError
-from limitkit.engines.discovery._scouts import Scout, first_box, scouts
+from limitkit.engines.discovery._scouts import Scout, close_scouts, first_box, scouts
 from limitkit.engines.discovery._section import FACTORS, Section
 from limitkit.model import Model
 from limitkit.solving._deadline import seconds_left
@@ -52,16 +52,24 @@ class Explorer:
         self._enlargements = 0
 
     def scout(self, freedom: Freedom, share: float = 1.0) -> list[Motion]:
-        """A mechanism from each first, coarse cloud; from denser ones if those are locked."""
+        """A mechanism from each first, coarse cloud.
+
+        If those are locked it tries denser ones, and if no soil moves in them, smaller ones.
+        """
+        count, places = round(share * self.nodes), scouts(self.section)
+        found = self._try(places, count, freedom) or self._try(places, 3 * self.nodes, freedom)
+        if found and not any(motion.moving.any() for motion in found):
+            # Where a cut nearly stands, only a small mechanism loads the wall.
+            found += self._try(close_scouts(self.section), count, freedom)
+        return found
+
+    def _try(self, places: list[Scout], count: int, freedom: Freedom) -> list[Motion]:
         found: list[Motion] = []
-        for count in (round(share * self.nodes), 3 * self.nodes):
-            for place in scouts(self.section):
-                if found and seconds_left() < 0:
-                    break
-                cloud = scatter(self.section, count, *place, np.zeros(0, complex), self.random)
-                found += filter(None, [self._lay(cloud, freedom, best_of(found))])
-            if found:
+        for place in places:
+            if found and seconds_left() < 0:
                 break
+            cloud = scatter(self.section, count, *place, np.zeros(0, complex), self.random)
+            found += filter(None, [self._lay(cloud, freedom, best_of(found))])
         return found
 
     def relay(self, motions: list[Motion], count: int) -> Motion | None:
@@ -102,6 +110,14 @@ class Explorer:
         if not self._goes_on(motion):
             return None
         return self._moved(lambda: rounded(self.section, motion, chords), 12, 0.1)
+
+    def fan(self, motion: Motion) -> Motion | None:
+        """As `fanned`. The web is only a guess, so its nodes move further than others do."""
+        if not self._goes_on(motion):
+            return None
+        rays = round(2 * self.nodes**0.5)
+        web = self._moved(lambda: fanned(self.section, motion, rays), 10, 0.1)
+        return web and self._moved(lambda: web, 12, 0.1)
 
     def _lay(self, cloud: Vectors, freedom: Freedom, best: Motion | None) -> Motion | None:
         section = self.section

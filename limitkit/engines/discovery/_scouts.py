@@ -50,6 +50,15 @@ def scouts(section: Section) -> list[Scout]:
     return found
 
 
+def close_scouts(section: Section) -> list[Scout]:
+    """A small cloud beside each stretch of a driven body that touches one soil, from the top."""
+    if section.model.seek != "reaction":
+        return []
+    faces = section.corners[section.sides[section.across == 0]]
+    faces = faces[np.argsort(-faces.imag.max(axis=1))[: 2 * _MOST_PLACES]]
+    return [Scout(face[None], 0.2 * size_of(face), 1.5 * size_of(face)) for face in faces]
+
+
 def _places(section: Section) -> list[Vectors]:
     """The structures, the factored loads, and else the faces that are highest and steepest."""
     ends, free = section.corners[section.sides], section.across == AIR

@@ -75,7 +75,10 @@ class Search:
         dilates = np.average(rigid.speeds, weights=area) > _DILATING
         section = explorer.section
         plain = len(section.edges) <= 5 and not section.cracked.any() and self._model.copies == 1
-        if dilates or not plain:
+        web = explorer.fan(rigid) if dilates and rigid.block_count > _INTRICATE else None
+        if gains(web, rigid, _RIVAL):
+            self._refine(web)
+        elif dilates or not plain:
             wide = _widened(explorer, rigid, dense=bool(dilates))
             if gains(wide, rigid, _WORTH / 2) or dilates or rigid.block_count > _INTRICATE:
                 self._refine(wide)
