@@ -193,6 +193,35 @@ def test_the_critical_acceleration_brings_the_factor_to_one(method):
     assert lk.solve(shaken, method).value == pytest.approx(1, abs=2e-3)
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_a_steep_cracked_face_has_about_the_acceleration_of_its_plane_wedge(method):
+    """Inertia above a circle's centre resists its turning, which is no failure at a negative kh."""
+    reach, crack = np.meshgrid(np.linspace(0.1, 8, 791), np.linspace(0, 5, 501))
+    face, friction = 6 / math.tan(math.radians(60)), math.radians(32)
+    base = face + reach + 1j * (6 - crack)
+    weight = 20 * (3 * face + 6 * reach - base.real * base.imag / 2)
+    relief = 20 * np.abs(base) * math.cos(friction) / np.cos(friction - np.angle(base))
+    wedge = (np.tan(friction - np.angle(base)) + relief / weight).min()
+    result = lk.solve(slope(6, 60, 32, 20, seek="acceleration"), method)
+    assert result.value == pytest.approx(wedge, rel=0.1) or any(
+        "more critical" in warning for warning in result.warnings if method == "spencer"
+    )
+
+
+def test_finer_slices_keep_the_root_whose_side_forces_lean_the_right_way():
+    steep = slope(13, 60, 29, 29, tension="allowed", seismic={"kh": 0.1})
+    free = lk.solve(steep, "morgenstern-price", surface="non-circular")
+    assert free.details["lambda"] > 0
+    assert free.value == pytest.approx(lk.solve(steep, "bishop").value, rel=0.03)
+
+
+def test_a_crack_stops_at_the_seam_that_its_surface_follows():
+    flooded = {"crack_depth": 13.6, "crack_water": True, "surface": "non-circular"}
+    surface = np.array(lk.solve("acads-3a", "spencer", **flooded).surface)
+    run, rise = surface[-2] - surface[-3]
+    assert rise > -run
+
+
 class Careless(lk.methods()["spencer"]):
     def declines(self, problem):
         return None

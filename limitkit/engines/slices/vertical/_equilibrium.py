@@ -17,6 +17,7 @@ import numpy as np
 
 from limitkit._errors import MechanismError
 from limitkit._types import Array, Mask, Vectors
+from limitkit.engines.slices._backfill import cross
 from limitkit.engines.slices._linear import ONE, Linear
 from limitkit.engines.slices.vertical._element import VerticalElement
 from limitkit.engines.slices.vertical._slicing import Slices
@@ -28,7 +29,7 @@ Closure = Callable[[VerticalElement], Any]
 LEAST_M_ALPHA = 0.2
 # Side forces that lean the wrong way would drive the shearing between the slices, not resist
 # it. Such roots of the equations exist on kinked surfaces, far below the true factor.
-LEAST_LEAN = -0.005
+LEAST_LEAN, WRONG_LEAN = -0.005, -0.05  # what a search allows, and what a result warns of
 _STEP = 1e-7
 _NUDGES = _STEP * np.eye(3)[:, 1:, None]
 
@@ -108,6 +109,11 @@ class _System:
             raise MechanismError('closure() must use element.scale, or balance must not be "both"')
         self._varies = bool(law[1::2].any() or (law != law[:, :1]).any())
         arm = 0.5 * (base[:-1] + base[1:]) - (axis(slices) if balance == "moment" else base[-1])
+        self.valid = slices.valid
+        if self.shaken and balance == "moment":
+            # Inertia that acts above the axis holds the mass back, so its root is no collapse.
+            turning = (slices.moment[1] + cross(arm, slices.force[1])).sum(axis=0)
+            self.valid = self.valid & (turning < 0)
         cos, sin = slices.tangent.real, slices.tangent.imag
         friction, px, py = slices.friction, slices.force.real, slices.force.imag
         if self.shaken:  # the strength is not reduced
@@ -153,6 +159,11 @@ class _System:
             shear = k * normal
         return normal, shear, moment + (c["x"] * shear - c["y"] * normal).sum(axis=-2)
 
+    def is_sound(self, unknown: Array, scale: Array) -> Mask:
+        """Which roots have m_α clear of zero, and side forces that lean the right way."""
+        m_alpha, lean = self.conditioning(unknown, scale)
+        return (m_alpha > LEAST_M_ALPHA) & (lean > LEAST_LEAN)
+
     def conditioning(self, unknown: Array, scale: Array) -> tuple[Array, Array]:
         """The least m_α toward the toe, and the mean tangent of the angle θ that λ adds.
 
@@ -170,12 +181,12 @@ class _System:
 
 
 def _solved(
-    system: _System, slices: Slices, balance: Balance, tolerance: float, iterations: int
+    system: _System, unknowns: Array, balance: Balance, tolerance: float, iterations: int
 ) -> Array:
     """The two unknowns of each candidate, by a damped Newton's method; NaN where it fails."""
-    everything, unknowns = system.columns, _first_guess(slices, system.columns["law"])
-    active, solved = np.arange(len(slices.valid)), np.zeros(len(slices.valid), dtype=bool)
-    going, nudges = slices.valid, _NUDGES[: 3 if balance == "both" else 2]
+    everything, unknowns = system.columns, unknowns.copy()
+    active, solved = np.arange(len(system.valid)), np.zeros(len(system.valid), dtype=bool)
+    going, nudges = system.valid, _NUDGES[: 3 if balance == "both" else 2]
     least = np.array([[0.3 * system.shaken], [0.3]])  # the step that is allowed from zero
     for _ in range(iterations):
         if np.count_nonzero(going) < len(going) / 2:
@@ -197,16 +208,22 @@ def _solved(
 def admissible_values(slices: Slices, closure: Closure, balance: Balance) -> Array:
     """Quickly, each candidate's strength factor or acceleration; NaN if it has no sound one."""
     system = _System(slices, closure, balance)
-    unknown, scale = _solved(system, slices, balance, 3e-3, 12)
-    m_alpha, lean = system.conditioning(unknown, scale)
-    sound = (m_alpha > LEAST_M_ALPHA) & (lean > LEAST_LEAN)
+    unknown, scale = _solved(system, _first_guess(slices, system.columns["law"]), balance, 3e-3, 12)
+    sound = system.is_sound(unknown, scale)
     return np.where(sound, unknown if system.shaken else 1 / unknown, np.nan)
 
 
 def equilibrium(slices: Slices, closure: Closure, balance: Balance) -> Equilibrium:
-    """All the forces. A doubtful solution is kept, to be warned of."""
+    """All the forces. Where there is no sound solution a doubtful one is kept, to be warned of."""
     system = _System(slices, closure, balance)
-    unknown, scale = _solved(system, slices, balance, 1e-6, 60)
+    guess = _first_guess(slices, system.columns["law"])
+    roots = _solved(system, guess, balance, 1e-6, 60)
+    for factor in (0.5, 2, 4) if balance == "both" else ():  # the equations have several roots
+        if (sound := system.is_sound(*roots)).all():
+            break
+        others = _solved(system, guess * [[1], [factor]], balance, 1e-6, 60)
+        roots = np.where(~sound & system.is_sound(*others), others, roots)
+    unknown, scale = roots
     normal, shear, _ = system.increments(unknown, scale)
     m_alpha, lean = system.conditioning(unknown, scale)
     factors = np.array([np.ones_like(unknown), unknown])[: len(slices.force), None]

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from limitkit._errors import (
     InputError,
     MechanismError,
+    NoFiniteAnswerError,
     NotApplicableError,
     NothingAdmissibleError,
 )
@@ -21,7 +22,13 @@ from limitkit.builders._reading import GeneralProblem
 from limitkit.builders._schema import KeyedError, choice
 from limitkit.engines.slices._curves import curve_points
 from limitkit.engines.slices.vertical._element import VerticalElement
-from limitkit.engines.slices.vertical._equilibrium import Balance, axis, equilibrium, side_law
+from limitkit.engines.slices.vertical._equilibrium import (
+    WRONG_LEAN,
+    Balance,
+    axis,
+    equilibrium,
+    side_law,
+)
 from limitkit.engines.slices.vertical._reporting import Report, finely_sliced
 from limitkit.engines.slices.vertical._search import CLEARLY_LOWER, Found, Search, Trials
 from limitkit.engines.slices.vertical._section import Section, why_not_vertical
@@ -281,8 +288,9 @@ class VerticalSliceMechanism(Method[GeneralProblem]):
         if found is None:
             return np.inf
         slices = finely_sliced(trials.section, found.surface, trials.water_weight)
-        value = equilibrium(slices, trials.closure, self.balance).value[0]
-        return np.inf if np.isnan(value) else float(value)
+        state = equilibrium(slices, trials.closure, self.balance)
+        spurious = np.isnan(state.value[0]) or state.lean[0] < WRONG_LEAN
+        return np.inf if spurious else float(state.value[0])
 
     def _nothing_admissible(self) -> Exception:
         return NothingAdmissibleError(
@@ -304,6 +312,10 @@ class VerticalSliceMechanism(Method[GeneralProblem]):
         state = equilibrium(slices, trials.closure, self.balance)
         if np.isnan(state.value[0]):
             raise NothingAdmissibleError(f"{self.name} does not apply: {_why_unsolved(slices)}")
+        if state.value[0] < -1:  # it falls without limit as the inertia loses its lever arm
+            raise NoFiniteAnswerError(
+                f"by {self.name}, the slope fails without shaking and no acceleration holds it"
+            )
         self._require_linear(slices, trials)
         circular = surface.centre is not None or bool(self.options.circle)
         report = Report(section, slices, state, self.balance)
@@ -352,6 +364,8 @@ def _water_weight(model: Model, units: str) -> float:
 def _why_unsolved(slices: Slices) -> str:
     if not slices.valid[0]:
         return "nothing drives the soil above this surface toward an end that lies on the ground"
+    if len(slices.force) > 1:
+        return "no acceleration brings this surface to failure with admissible forces"
     if slices.friction[0].any() or slices.adhesion[0].any():
         return (
             "no factor balances this surface; the skin (skin_depth) may fail at its full strength"

@@ -9,8 +9,8 @@ from limitkit._errors import SolverError
 from limitkit._types import Array, Mask, Point, Vectors
 from limitkit.engines.slices._backfill import cross
 from limitkit.engines.slices.vertical._equilibrium import (
-    LEAST_LEAN,
     LEAST_M_ALPHA,
+    WRONG_LEAN,
     Balance,
     Equilibrium,
 )
@@ -151,7 +151,7 @@ class Report:
             tension.append(f"the base is in tension {self._where(self._middle, pulled)}")
         if self._m_alpha < LEAST_M_ALPHA:
             found.append(f"m_α is only {self._m_alpha:.2f}, as the surface is steep at the toe")
-        if self._lean < 10 * LEAST_LEAN:
+        if self._lean < WRONG_LEAN:
             found.append("the side forces lean the wrong way, so the answer may be far too low")
         if self._balance == "moment" or not len(side):
             return self._inadmissible(tension, found)

@@ -103,7 +103,10 @@ def polygon(section: Section, surfaces: Surfaces) -> tuple[Array, Array]:
     y = surfaces.level(x)
     if surfaces.floor is None:
         return x, y
-    return x, np.where((left < x) & (x < right), np.maximum(y, section.floor(surfaces.floor, x)), y)
+    # A crack stops at the floor too, or the surface would hook down to its foot.
+    tops = section.ground.point(surfaces.places).imag
+    highest = np.where(x <= left, tops[0], np.where(x >= right, tops[1], np.inf))
+    return x, np.maximum(y, np.minimum(section.floor(surfaces.floor, x), highest))
 
 
 def sliced(section: Section, surfaces: Surfaces, x: Array, y: Array, water_weight: float) -> Slices:

@@ -184,6 +184,7 @@ def _interpolator(points: Vectors) -> Callable[[Array], Array]:
 
     def level(x: Array) -> Array:
         wanted = ((x - low) / span).clip(0, 1) + offsets
-        return np.interp(wanted.T, keys, levels).T  # in rising order, which is far quicker
+        found: Array = np.interp(wanted.T, keys, levels)  # in rising order, which is far quicker
+        return found.T
 
     return level
