@@ -171,3 +171,16 @@ def test_the_command_warns_of_what_is_wrong_before_solving(cli, name, change, sa
     drawn = cli("draw", name, "--set", change)
     assert drawn.exit_code == 0
     assert says in drawn.stdout
+
+
+def test_water_in_cracks_is_in_the_diagram_and_in_the_arrows_height():
+    """The cracks are 2.5 m deep in a wall of 4 m, so their water acts 4 − 2·2.5/3 up."""
+    ax = lk.solve("flooded-cracks", "rankine").plot(axes())
+    (total,) = (line for line in ax.child_axes[0].lines if line.get_label() == "soil and water")
+    assert -np.trapezoid(*total.get_data()) == pytest.approx(22.5 + 9.81 * 2.5**2 / 2, abs=0.01)
+    assert "at 2.33 m" in " ".join(key(ax)[-1].split())
+
+
+def test_the_reach_takes_in_a_sunken_footing_that_moves():
+    strip = {"type": "strip", "distance": 4, "width": 2, "pressure": 400, "depth": 1}
+    assert lk.solve(sand_wall(load=strip), "wedge").reach >= 6 - 1e-6

@@ -133,3 +133,14 @@ def test_what_cannot_be_sized_is_refused():
         lk.least_embedment(PROPPED, factor=0)
     with pytest.raises(lk.InputError, match="bracket option"):
         lk.least_embedment(PROPPED, "bracket", blocks=3)
+
+
+@pytest.mark.slow
+def test_water_in_cracks_counts_once_in_the_diagrams():
+    clay = {"unit_weight": 20, "friction_angle": 10, "cohesion": 25}
+    wall = {"wall": {"height": 4, "embedment": 4}, "layer": [clay], "water": {"in_cracks": True}}
+    actions = lk.wall_actions(lk.bracket(wall, 0.2))
+    net = np.array(actions.behind) - actions.in_front + np.array(actions.water)
+    water = np.trapezoid(actions.water, actions.depth)
+    assert water == pytest.approx(9.81 * actions.problem.crack_depth**2 / 2, rel=1e-3)
+    assert np.trapezoid(net, actions.depth) == pytest.approx(0, abs=0.2 * water)

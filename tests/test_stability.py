@@ -340,3 +340,28 @@ def test_the_command_prints_the_caution_draws_and_saves(cli):
     assert "advise against" in run.stdout
     assert Path("forces.svg").stat().st_size
     assert lk.Stability.load("check.json").factors == lk.check(CANTILEVER).factors
+
+
+def test_an_endless_slope_over_clay_is_levelled_off_for_the_check():
+    """Left endless, the slope squeezes out the clay and the thrust has no limit."""
+    sand = {"unit_weight": 18, "friction_angle": 30, "thickness": 3}
+    clay = {"unit_weight": 18, "friction_angle": 0, "cohesion": 100, "wall_friction_angle": 0}
+    wall = lk.load_problem("gravity-wall").with_values({"layer": [sand, clay], "ground.slope": 18})
+    checked = lk.check(wall)
+    assert checked.kind == "static"
+    assert any("level off at x = 24 m" in warning for warning in checked.warnings)
+    # No less than Rankine's thrust of the sand under level ground, nor more than a fluid's.
+    assert 18 * 3**2 / 6 < checked.thrust.horizontal < 18 * 6**2 / 2
+    assert any("without end" in warning for warning in lk.solve(wall, "wedge").warnings)
+
+
+def test_water_in_cracks_counts_once_in_a_stress_fields_thrust():
+    """Rankine's 22.5 at a third of the 1.5 m below the cracks, and 30.66 of water in them."""
+    wall = lk.load_problem("flooded-cracks").with_values(
+        {"section": {"unit_weight": 24, "stem": 2}}
+    )
+    checked = lk.check(wall, "bracket")
+    assert (checked.thrust.horizontal, checked.thrust.height) == pytest.approx(
+        (22.5, 0.5), rel=0.03
+    )
+    assert checked.reaction.shear == pytest.approx(22.5 + 30.66, rel=0.02)

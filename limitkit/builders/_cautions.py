@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from limitkit._units import UNITS
 from limitkit.builders._base import BaseProblem
-from limitkit.builders._ground_failure import local_failures, sliding_depth
+from limitkit.builders._ground_failure import local_failures, overloaded_layer, sliding_depth
 from limitkit.builders._groundwater import round_the_toe
 from limitkit.builders._loads import StripLoad
 from limitkit.builders._surface_bearing import Bearing
@@ -33,6 +33,7 @@ def modelling_warnings(problem: BaseProblem) -> list[str]:
         *unit_slips(problem),
         *model_notes(problem),
         *_deep_sliding(problem),
+        *_endless_load(problem),
         *unseen_heel(problem),
         *(_weak_points(problem) if isinstance(problem, Problem) and problem.whole else ()),
     ]
@@ -79,6 +80,16 @@ def _deep_sliding(problem: BaseProblem) -> list[str]:
     return [
         f"this shaking slides the ground on level planes below a depth of {depth:.3g}; that "
         "failure passes under the wall, so the ground is taken as firm from there down"
+    ]
+
+
+def _endless_load(problem: BaseProblem) -> list[str]:
+    if not (number := overloaded_layer(problem)):
+        return []
+    return [
+        f"the slope rises without end over undrained layer {number}, which must fail far enough "
+        "back, so the answer depends on how far the search looks; give the slope's real top with "
+        "ground.points"
     ]
 
 

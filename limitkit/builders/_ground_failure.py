@@ -70,6 +70,19 @@ def _require_a_firm_base(problem: Problem) -> None:
         )
 
 
+def overloaded_layer(problem: BaseProblem) -> int | None:
+    """The number of an undrained layer under an endless rising slope.
+
+    Its strength is fixed and its load grows without end, so far enough back it must fail.
+    """
+    if not isinstance(problem, Problem) or problem.rear or problem.ground.slope <= 0:
+        return None
+    for band in problem.column(_far_away(problem), -problem.ground.level(_far_away(problem))):
+        if not band.layer.friction_angle + band.layer.cohesion_gradient and band.layer_index:
+            return band.layer_index + 1
+    return None
+
+
 def _far_away(problem: Problem) -> float:
     """An x beyond every bend and crossing."""
     return 1e12 * problem.wall.height

@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
-from limitkit._types import Point
+import numpy as np
+
+from limitkit._types import Array, Point
 from limitkit.builders._profile import Profile, cut
 from limitkit.model import LinearField, SpreadLoad
 
@@ -130,12 +132,33 @@ def resultant(loads: Iterable[SpreadLoad], centre: Point) -> tuple[Point, float]
 
 def on_the_wall(problem: "Problem") -> list[SpreadLoad]:
     """All the water's load on the back face, or on both faces of an embedded wall."""
-    behind = Groundwater(problem.water_table, problem.water_unit_weight)
-    face, loads = problem.wall.face, []
+    face, behind = _back(problem)
+    loads = pushes(face, behind.pressure, behind.lines) + from_the_cracks(problem)
     if problem.embedded:
-        behind, front = round_the_toe(problem)
-        face = (problem.wall.top, (0.0, -problem.wall.toe_depth))
-        loads = pushes(face[::-1], front.pressure, front.lines)
+        front = round_the_toe(problem)[1]
+        loads += pushes(face[::-1], front.pressure, front.lines)
+    return loads
+
+
+def from_the_cracks(problem: "Problem") -> list[SpreadLoad]:
+    """The part of that load which water in the cracks adds."""
+    face, behind = _back(problem)
     cracks = CrackWater(problem, behind)
-    loads += pushes(face, behind.pressure, behind.lines)
-    return loads + pushes(face, cracks.pressure, cracks.lines)
+    return pushes(face, cracks.pressure, cracks.lines)
+
+
+def _back(problem: "Problem") -> tuple[Sequence[Point], Groundwater]:
+    """The wall's retained face, from the top down, and the water against it."""
+    if problem.embedded:
+        return (problem.wall.top, (0.0, -problem.wall.toe_depth)), round_the_toe(problem)[0]
+    return problem.wall.face, Groundwater(problem.water_table, problem.water_unit_weight)
+
+
+def horizontal_pressure(loads: Iterable[SpreadLoad], depths: Array) -> Array:
+    """The push of ``loads`` away from the retained soil, per unit of depth, at each depth."""
+    pressures = np.zeros(len(depths))
+    for start, end, first, last in loads:
+        if drop := abs(end[1] - start[1]):
+            along, push = zip(*sorted([(-start[1], -first[0]), (-end[1], -last[0])]), strict=True)
+            pressures += math.dist(start, end) / drop * np.interp(depths, along, push, 0.0, 0.0)
+    return pressures

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from limitkit._errors import NotApplicableError
 from limitkit._units import UNITS
-from limitkit.builders._groundwater import on_the_wall
+from limitkit.builders._groundwater import from_the_cracks, horizontal_pressure, on_the_wall
 from limitkit.builders._wall import Problem
 from limitkit.design._record import WholeWall
 from limitkit.design._whole_wall import summary
@@ -124,16 +124,16 @@ def wall_actions(bracket: Bracket) -> WallActions:
     # Each point is taken a hair toward its nearer neighbour's far side, so that jumps stay jumps.
     padded = np.concatenate([along.distance[:1], along.distance, along.distance[-1:]])
     inside = along.distance + 1e-6 * (padded[2:] + padded[:-2] - 2 * along.distance)
-    water = np.zeros(len(inside))
-    for load in on_the_wall(problem) if problem.water else ():
-        ends = np.array(sorted([(-load.start[1], -load.first[0]), (-load.end[1], -load.last[0])]))
-        water += np.interp(inside, ends[:, 0], ends[:, 1], left=0.0, right=0.0)
+    water, in_cracks = (
+        horizontal_pressure(loads(problem) if problem.water else (), inside)
+        for loads in (on_the_wall, from_the_cracks)
+    )
     # The plate runs down from the wall's top, so that its left is the retained side.
     return WallActions(
         units=problem.units,
         whole_wall=summary(bracket),
         depth=along.distance.tolist(),
-        behind=along.left_pressure.tolist(),
+        behind=(along.left_pressure - in_cracks).tolist(),  # which the contacts pass on
         in_front=along.right_pressure.tolist(),
         water=tuple(water.tolist()),
         shear=(0.0 - along.shear).tolist(),

@@ -99,7 +99,7 @@ def _reaction(outline: Outline, forces: list[Force]) -> BaseReaction:
     normal, shear = _resolved(vertical, horizontal, outline.tilt)
     if min(normal, vertical) <= 0:
         raise NoFiniteAnswerError(
-            "no finite answer: the wall floats, since uplift exceeds its weight"
+            "no finite answer: the wall floats, since the upward forces on it exceed its weight"
         )
     holding, turning = _moments(outline, forces)
     eccentricity = outline.width / 2 - (holding - turning) / normal

@@ -19,8 +19,14 @@ from limitkit._errors import (
     SolverError,
 )
 from limitkit._types import Kind, Point
+from limitkit._units import UNITS
 from limitkit.builders._cautions import modelling_warnings
-from limitkit.builders._ground_failure import local_failures, require_standing_ground
+from limitkit.builders._ground_failure import (
+    local_failures,
+    overloaded_layer,
+    require_standing_ground,
+)
+from limitkit.builders._surface_loads import load_edges
 from limitkit.builders._wall import Problem
 from limitkit.builders._well_posed import well_posed
 from limitkit.design._options import bracket_options, is_bracket
@@ -28,6 +34,8 @@ from limitkit.results._fields import StressField
 from limitkit.results._result import Result, Thrust
 from limitkit.solving._registry import MethodSource
 from limitkit.solving._solving import solve_with
+
+_SLOPE_RUN = 4.0  # in heights of the wall, well past any wedge behind it
 
 _ADMISSIBLE = (
     "Its size, inclination and height come from one admissible stress field, so they are safe "
@@ -87,7 +95,9 @@ def _by_stress_field(given: Problem, *, placed: bool) -> PlacedThrust:
     """A coarse static field; failing that, the governing mechanism."""
     from limitkit.engines.finite_elements._quick import quick_stress_field
 
-    problem, changes = well_posed(given)
+    finite, levelled = _levelled_off(given)
+    problem, changes = well_posed(finite)
+    changes += levelled
     if local_failures(problem):
         return _by_mechanism(problem, changes, placed=placed)
     wedge = field = None
@@ -112,6 +122,19 @@ def _by_stress_field(given: Problem, *, placed: bool) -> PlacedThrust:
             else _by_mechanism(problem, changes, placed=placed)
         )
     return static
+
+
+def _levelled_off(problem: Problem) -> tuple[Problem, list[str]]:
+    """An endless slope is given a top where undrained ground could not carry it."""
+    if not (number := overloaded_layer(problem)):
+        return problem, []
+    run = max([_SLOPE_RUN * problem.wall.height, *load_edges(problem)])
+    top = [run, problem.ground.level(run)]
+    return problem.with_values({"ground": {"points": [[0.0, 0.0], top]}}), [
+        f"undrained layer {number} cannot carry a slope without end, so the slope is taken to "
+        f"level off at x = {run:.3g} {UNITS[problem.units].length}; give its real top with "
+        "ground.points"
+    ]
 
 
 def _by_mechanism(problem: Problem, changes: list[str], *, placed: bool) -> PlacedThrust:
@@ -143,7 +166,10 @@ def _of_field(
     powers = [
         (i, j, degree - i - j) for i in range(degree, -1, -1) for j in range(degree - i, -1, -1)
     ]
-    force, moment = 0j, 0.0
+    # The contacts pass on any water in the cracks, which the wall's own force takes off again.
+    wall = model.bodies[0]
+    force = complex(*wall.force)
+    moment = wall.moment + (complex(*wall.centre).conjugate() * force).imag
     for first in range(3):
         second = (first + 1) % 3
         starts, ends = nodes[triangles[:, first]], nodes[triangles[:, second]]
@@ -219,10 +245,12 @@ def _constructed(
     bands = problem.bands_to(wall.height)
 
     scale = 1.0
-    if method is None:  # the governing mechanism is slow, so the wedge gives the shape of P(z)
+    # The governing mechanism is slow, so a simpler one that comes close gives the shape of P(z).
+    for simpler in ("wedge", "multiblock"):
         with suppress(LimitkitError):
-            if (whole := solve_with(problem, "wedge", {}).value) > 0.8 * thrust.horizontal:
-                method, options, scale = "wedge", {}, thrust.horizontal / whole
+            whole = 0.0 if method else solve_with(problem, simpler, {}).value
+            if whole > 0.8 * thrust.horizontal:
+                method, options, scale = simpler, {}, thrust.horizontal / whole
 
     def down_to(depth: float) -> float:
         if depth >= wall.height:

@@ -15,7 +15,7 @@ from limitkit.output._blocks import draw_blocks, points_to_show
 from limitkit.output._drawing import FONT_SIZE, INK, SLIP, View, set_title, tidy
 from limitkit.output._figure import new_axes
 from limitkit.output._framing import frame
-from limitkit.output._pressure import draw_pressure, water_pressure
+from limitkit.output._pressure import draw_pressure
 from limitkit.output._scene import draw_scene
 from limitkit.results._bracket import Bracket
 from limitkit.results._fields import MeshedField, StressField, VelocityField
@@ -67,9 +67,8 @@ def plot_bracket(bracket: Bracket, ax: Axes | None) -> Axes:
         if on_a_wall:
             panel = ax.inset_axes((1.13, -1.3, 0.35, 1))
             pressure = _wall_pressure(mesh, stresses)
-            draw_pressure(panel, pressure, view, problem.units, water_pressure(model))
+            draw_pressure(panel, pressure, view, problem.units, _table_pressure(model))
             set_title(panel, "One admissible pressure,", "not the only one")
-            panel.tick_params(labelleft=False)
         elif bends:
             panel = ax.inset_axes((1.13, -1.3, 0.35, 1))
             _draw_moments(panel, problem.model(stresses.width, stresses.depth), stresses, view)
@@ -183,6 +182,20 @@ def _draw_yielding(ax: Axes, mesh: Triangulation, field: StressField, *, beside:
     used = radius / np.maximum(radius - excess, 1e-12 * mesh.model.stress)
     shading = _shade(ax, mesh, used, cmap="Blues", norm=Normalize(0.9, 1.0))
     _key(ax, shading, "share of strength in use", (1.03 if beside else 1.53, 0, 0.025, 1))
+
+
+def _table_pressure(model: Model) -> PressureDiagram | None:
+    """The groundwater's on the wall. Water in cracks acts through the field's own tractions."""
+    face = [piece for piece in model.boundaries if piece.body == 0]
+    depths, pressures = [], []
+    for piece in sorted(face, key=lambda piece: -piece.start[1] - piece.end[1]):
+        ends = sorted((piece.start, piece.end), key=lambda point: -point[1])
+        field = model.regions[model.region_at(*np.mean(ends, axis=0))].stratum.water_pressure
+        depths += [-y for _, y in ends]
+        pressures += [max(field.at(*end), 0.0) for end in ends]
+    if not any(pressures):
+        return None
+    return PressureDiagram(depth=tuple(np.maximum.accumulate(depths)), horizontal=tuple(pressures))
 
 
 def _wall_pressure(mesh: Triangulation, field: StressField) -> PressureDiagram:

@@ -43,7 +43,7 @@ def plot_pressures(comparison: Comparison, ax: Axes | None) -> Axes:
         if (diagram := entry.result.pressure) and entry.thrust:
             ax.plot(diagram.horizontal, diagram.depth, **_style(index, entry.method))
             typical = max(typical, entry.thrust.horizontal / depth)
-    if water := water_pressure(drawn_model(comparison.problem)):
+    if water := water_pressure(comparison.problem):
         label = "water, to be added"
         ax.fill_betweenx(water.depth, water.horizontal, color=WATER, alpha=0.15, lw=0, label=label)
         typical = max(typical, max(water.horizontal) / 3)

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from limitkit._types import Point
-from limitkit.builders._reading import AnyProblem
+from limitkit.builders._reading import AnyProblem, PlaneProblem
 from limitkit.builders._shaft import ShaftProblem
 from limitkit.builders._wall import Problem
 from limitkit.model import Boundary, Model
@@ -14,11 +14,16 @@ from limitkit.output._drawing import View
 
 
 def drawn_model(problem: AnyProblem) -> Model:
-    """The problem's model. A shaft has none, so a wall as deep in the same ground stands in."""
+    """The problem's model. A shaft has none, so a wall's stands in."""
+    return in_plane(problem).model()
+
+
+def in_plane(problem: AnyProblem) -> PlaneProblem:
+    """The problem itself, or for a shaft a wall as deep in the same ground."""
     if not isinstance(problem, ShaftProblem):
-        return problem.model()
+        return problem
     site = problem.to_dict()
-    return Problem._parse(site | {"wall": {"height": site.pop("shaft")["depth"]}}).model()
+    return Problem._parse(site | {"wall": {"height": site.pop("shaft")["depth"]}})
 
 
 def axis_of(problem: AnyProblem) -> float | None:

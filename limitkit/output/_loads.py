@@ -48,8 +48,9 @@ def draw_loads(
         body = model.bodies[index]
         if any(body.force) and is_structure(model, index):
             text = " ".join(_size(complex(*body.force), units.force).split())
+            solid = bool(body.outline) and not body.thin
             own = f"{body.name}: {text} (weight, loads and water)"
-            entries += [(Patch(facecolor=CONCRETE, edgecolor=INK), own)] * (not body.thin)
+            entries += [(Patch(facecolor=CONCRETE, edgecolor=INK), own)] * solid
             body = replace(body, force=(0.0, 0.0))
         _draw_body_loads(ax, body, index, shape, model, view, labels, units)
     spreads = _spread_loads(model)

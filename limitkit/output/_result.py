@@ -32,6 +32,7 @@ def plot_result(result: Result, ax: Axes | None) -> Axes:
     centres = [] if skin else centres
     view = frame(problem, points + centres or [model.surface[0]] * bool(result.thrust))
     labels = draw_scene(ax, problem, view, clear=centres)
+    width = max(0.42, 0.4 * (view.top - view.bottom) / (view.right - view.left))  # of a panel
     if skin:
         mark_skin(ax, points)
     if result.mechanism and (moving or not result.thrust):
@@ -43,13 +44,17 @@ def plot_result(result: Result, ax: Axes | None) -> Axes:
     elif result.slices:
         from limitkit.output._slices import draw_slices
 
-        draw_slices(ax, side_panel(ax), result, view)
+        draw_slices(ax, side_panel(ax, width=width), result, view)
     else:
         if surface:
             ax.plot(*zip(*surface, strict=True), color=SLIP, lw=1.5, zorder=5)
         if result.pressure:
             draw_pressure(
-                side_panel(ax), result.pressure, view, result.units, water_pressure(model)
+                side_panel(ax, width=width),
+                result.pressure,
+                view,
+                result.units,
+                water_pressure(problem),
             )
     _draw_forces(ax, result, model, view, labels)
     answer = f"{result_name(result)} {headline(result.value, problem, digits=4)}"
@@ -89,7 +94,7 @@ def _draw_forces(ax: Axes, result: Result, model: Model, view: View, labels: Lab
         else:
             height, text = thrust.height, text + above_base(thrust.height)
         draw("P", complex(thrust.horizontal, thrust.vertical), height, SLIP, text)
-    if water and (diagram := water_pressure(model)):
+    if water and (diagram := water_pressure(result.problem)):
         depths = np.linspace(0, np.ptp(ys), 2001)
         pressures = np.interp(depths, diagram.depth, diagram.horizontal)
         height = float(np.trapezoid(pressures * depths[::-1]) / np.trapezoid(pressures))

@@ -96,7 +96,7 @@ def _draw_base_stresses(panel: Axes, solution: SliceSolution, units: str) -> Non
 
 def _draw_wall_stresses(panel: Axes, result: Result, solution: SliceSolution, view: View) -> None:
     assert result.pressure
-    water = water_pressure(drawn_model(result.problem))
+    water = water_pressure(result.problem)
     draw_pressure(panel, result.pressure, view, result.units, water)
     elements, widest = solution.elements, panel.get_xlim()[1]
     slip = [element.slip_normal for element in elements]

@@ -156,6 +156,12 @@ class Result(Drawable, WithTotals):
         for block, speed in zip(blocks, speeds, strict=True):
             points += block.outline if speed > 1e-6 * max(speeds) else ()
         model = self.problem.model()
+        # A sunken footing that moves breaks the ground as the soil does.
+        bodies = self.mechanism.bodies if blocks else ()
+        moving = {b.name for b in bodies if math.hypot(*b.velocity) > 1e-6 * max(speeds)}
+        for body in model.bodies[1:]:
+            if body.name in moving:
+                points += [(x + model.origin[0], y + model.origin[1]) for x, y in body.outline]
         free = [(piece.start, piece.end) for piece in model.boundaries if piece.kind == "free"]
         ground = shapely.MultiLineString([*free, model.surface])
         gaps = shapely.distance(ground, shapely.points(np.subtract(points, model.origin)))
