@@ -86,8 +86,13 @@ class Method(ABC, Generic[ProblemT]):
     ) -> Result:
         """A `Result` with everything that follows from the problem and the thrust filled in.
 
-        ``value`` is needed only where the thrust and its height do not give the problem's
-        quantity. ``fields`` are further fields of the result, such as ``pressure``.
+        Args:
+            problem: The problem that was solved.
+            thrust: The soil's force on the wall, if the method gives one.
+            value: Needed only where the thrust and its height do not give the problem's quantity.
+            kind: What kind of number this answer is, if not the method's usual one.
+            warnings: What a user should know. The problem's own warnings are added.
+            **fields: Further fields of the result, such as ``pressure``.
         """
         if reason := unhandled(self, problem):
             raise NotApplicableError(f"{self.name} does not apply: {reason}")

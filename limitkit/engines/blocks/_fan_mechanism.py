@@ -134,7 +134,13 @@ class FanMechanism(BlockMechanism[PlaneT]):
     def through(
         self, problem: PlaneT, ends: Mapping[str, float], corners: Sequence[Any]
     ) -> dict[str, float]:
-        """The parameters of the fan with these end parameters and these inner corners."""
+        """The parameters of one given fan, to use as a start.
+
+        Args:
+            problem: The problem that is being solved.
+            ends: A value for each of the `end_parameters`.
+            corners: The (x, y) of the outer corners between the two ends, in order.
+        """
         apex, before, after = self.ends(problem, **ends)
         points = np.array([complex(*point) for point in (before[-1], *corners, after[0])])
         steps = np.diff(np.log(1j * (points - complex(*apex))))

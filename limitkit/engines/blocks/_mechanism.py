@@ -66,7 +66,12 @@ class BlockFamily(Method[PlaneT]):
         return problem.model()
 
     def details(self, problem: PlaneT, solution: BlockSolution) -> dict[str, float | str]:
-        """Further named figures for the result."""
+        """Further named figures for the result.
+
+        Args:
+            problem: The problem that was solved.
+            solution: The critical mechanism, with its blocks, interfaces and work.
+        """
         return {}
 
     def solve(self, problem: PlaneT) -> Result:
@@ -166,7 +171,12 @@ class BlockMechanism(BlockFamily[PlaneT]):
     def refined(
         self, problem: PlaneT, best: Mapping[str, float] | None
     ) -> "BlockMechanism[PlaneT] | None":
-        """A finer mechanism to search next, given this one's optimum (None if it had none)."""
+        """A finer mechanism to search next, or None to stop.
+
+        Args:
+            problem: The problem that is being solved.
+            best: This mechanism's parameters at its optimum; None if nothing was admissible.
+        """
         return None
 
 

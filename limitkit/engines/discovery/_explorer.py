@@ -60,11 +60,13 @@ class Explorer:
         found = self._try(places, count, freedom) or self._try(places, 3 * self.nodes, freedom)
         if found and not any(motion.moving.any() for motion in found):
             # Where a cut nearly stands, only a small mechanism loads the wall.
-            found += self._try(close_scouts(self.section), count, freedom)
+            found = self._try(close_scouts(self.section), count, freedom, found)
         return found
 
-    def _try(self, places: list[Scout], count: int, freedom: Freedom) -> list[Motion]:
-        found: list[Motion] = []
+    def _try(
+        self, places: list[Scout], count: int, freedom: Freedom, earlier: Iterable[Motion] = ()
+    ) -> list[Motion]:
+        found = list(earlier)
         for place in places:
             if found and seconds_left() < 0:
                 break
