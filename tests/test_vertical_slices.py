@@ -208,6 +208,11 @@ def test_a_steep_cracked_face_has_about_the_acceleration_of_its_plane_wedge(meth
     )
 
 
+def test_a_cut_that_topples_at_rest_has_no_critical_acceleration():
+    with pytest.raises(lk.NoFiniteAnswerError, match="without shaking"):
+        lk.solve(slope(10, 90, 25, 10, seek="acceleration"), "bishop")
+
+
 def test_finer_slices_keep_the_root_whose_side_forces_lean_the_right_way():
     steep = slope(13, 60, 29, 29, tension="allowed", seismic={"kh": 0.1})
     free = lk.solve(steep, "morgenstern-price", surface="non-circular")

@@ -265,6 +265,7 @@ class VerticalSliceMechanism(Method[GeneralProblem]):
                 details = {f"on_a_{kind.replace('-', '_')}_surface": values[1]}
         if found is None:
             raise self._nothing_admissible()
+        self._require_finite(trials.value(found.score))
         report = SearchReport(
             evaluations=trials.evaluations,
             converged=found.converged,
@@ -312,10 +313,7 @@ class VerticalSliceMechanism(Method[GeneralProblem]):
         state = equilibrium(slices, trials.closure, self.balance)
         if np.isnan(state.value[0]):
             raise NothingAdmissibleError(f"{self.name} does not apply: {_why_unsolved(slices)}")
-        if state.value[0] < -1:  # it falls without limit as the inertia loses its lever arm
-            raise NoFiniteAnswerError(
-                f"by {self.name}, the slope fails without shaking and no acceleration holds it"
-            )
+        self._require_finite(state.value[0])
         self._require_linear(slices, trials)
         circular = surface.centre is not None or bool(self.options.circle)
         report = Report(section, slices, state, self.balance)
@@ -343,6 +341,13 @@ class VerticalSliceMechanism(Method[GeneralProblem]):
             surface=report.surface,
             slices=report.solution((dry.force - slices.force).real.sum(), centre),
         )
+
+    def _require_finite(self, value: float) -> None:
+        """A negative acceleration falls without limit as the inertia loses its lever arm."""
+        if value < -1:
+            raise NoFiniteAnswerError(
+                f"by {self.name}, the slope fails without shaking and no acceleration holds it"
+            )
 
     def _require_linear(self, slices: Slices, trials: Trials) -> None:
         none, once, twice = (side_law(slices, trials.closure, scale) for scale in (0.0, 1.0, 2.0))
