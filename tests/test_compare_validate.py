@@ -110,3 +110,11 @@ def test_a_users_mechanism_is_scored_and_a_false_bound_flagged(cli):
     Path("boastful.py").write_text(BOASTFUL)
     boastful = cli("validate", "--only", "crack", "--method", "boastful.py:Boastful")
     assert (boastful.exit_code, "NOT A BOUND" in boastful.stdout) == (1, True)
+
+
+def test_only_answers_to_a_problem_with_no_true_value_are_customary():
+    compared = lk.compare(ROOT / "tests/cases/small-line-load.toml")
+    bounds = [entry for entry in compared.results if entry.kind == "kinematic"]
+    assert {entry.flag for entry in bounds} == {"", "customary"}
+    for entry in bounds:
+        assert (entry.flag == "customary") == bool(entry.result.problem.line_loads)

@@ -67,7 +67,11 @@ class BaseProblem(Table):
         return self.model_dump(mode="json", exclude_none=True)
 
     def with_values(self, values: Mapping[str, object]) -> Self:
-        """A copy with dotted keys changed, as in ``{"wall.height": 8, "layer.2.cohesion": 5}``."""
+        """A copy with some keys changed.
+
+        Args:
+            values: By dotted key, as in ``{"wall.height": 8, "layer.2.cohesion": 5}``.
+        """
         if not values:
             return self
         data = self.to_dict()

@@ -56,7 +56,12 @@ class Combination(Table):
     on_effects: bool = False
 
     def on_action(self, *, variable: bool, structural: bool) -> float:
-        """The factor on an unfavourable action."""
+        """The factor on an unfavourable action.
+
+        Args:
+            variable: Whether it is variable, and not permanent.
+            structural: Whether it comes from a structure, and not through the ground.
+        """
         if variable:
             return (structural and self.structural_variable) or self.variable
         return (structural and self.structural_permanent) or self.permanent

@@ -14,6 +14,7 @@ from limitkit.model import Model
 from limitkit.output._drawing import (
     FONT_SIZE,
     INK,
+    PIVOT,
     SLIP,
     View,
     add_to_key,
@@ -95,8 +96,12 @@ def draw_blocks(ax: Axes, solution: BlockSolution, view: View, origin: Point = (
     blocks = moving_blocks(solution)
     if not blocks:
         return
-    for index, colour in block_colours(blocks).items():
+    colours = block_colours(blocks)
+    for index, colour in colours.items():
         fill(ax, blocks[index].polygon, facecolor=colour, alpha=0.3, lw=0, zorder=1)
+    swatch = Patch(facecolor=np.mean(list(colours.values()), axis=0), alpha=0.4, lw=0)
+    meaning = "; yellower is faster" * (len(blocks) > FEW)
+    add_to_key(ax, [(swatch, f"soil that moves, as the arrows show{meaning}")])
     _draw_deformation(ax, list(blocks.values()))
     _draw_hinges(ax, solution)
     _draw_slip_lines(ax, solution, blocks)
@@ -109,6 +114,23 @@ def mark_skin(ax: Axes, points: list[Point]) -> None:
     ring: dict[str, Any] = {"markerfacecolor": "none", "markeredgewidth": 1.2}
     ax.plot(*np.mean(points, axis=0), "o", color=SLIP, ms=22, **ring, zorder=7)
     add_to_key(ax, [(symbol("o", SLIP, ms=9, **ring), "a slip too thin to see at this scale")])
+
+
+def turning_points(solution: BlockSolution, model: Model) -> dict[str, Point]:
+    """The point about which each free body turns, if it is rigid and does, by its name."""
+    free = {body.name for body in model.bodies if body.outline and not body.motion}
+    soil = list(moving_blocks(solution).values())
+    least = 0.02 * usual_speed(soil) / model.length if soil else 0.0
+    return {
+        body.name: (
+            body.centre[0] - body.velocity[1] / body.spin,
+            body.centre[1] + body.velocity[0] / body.spin,
+        )
+        for body in _in_model(solution, model.origin).bodies
+        if body.name in free
+        and abs(body.spin) > least
+        and not any(hinge.rotation for hinge in body.hinges)
+    }
 
 
 def draw_displaced(ax: Axes, solution: BlockSolution, model: Model, view: View) -> None:
@@ -128,6 +150,10 @@ def draw_displaced(ax: Axes, solution: BlockSolution, model: Model, view: View) 
         moved = points + velocities * 0.05 * view.size / fastest
         ax.plot(*moved.T, color=INK, lw=0.7, ls=(0, (3, 1.5)), zorder=5)
     add_to_key(ax, [(symbol(lw=0.7, ls=(0, (3, 1.5))), "the structure, displaced")])
+    for name, point in turning_points(solution, model).items():
+        if view.holds(point):
+            ax.plot(*point, "o", color=INK, **PIVOT, zorder=6.9)
+            add_to_key(ax, [(symbol("o", **PIVOT), f"the {name} turns about this point")])
 
 
 def _draw_deformation(ax: Axes, blocks: list[MovingBlock]) -> None:

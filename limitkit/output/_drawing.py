@@ -26,6 +26,7 @@ LIVE = "#d95f02"
 SUPPORT = "#1b7837"
 CONCRETE = "#b8b8b8"
 FONT_SIZE = 8
+PIVOT: dict[str, Any] = {"markerfacecolor": "white", "ms": 6}
 
 # A label's character and line, in points, with room for the axes to shrink beside a panel.
 _LETTER, _LINE = 5.0, 11.0

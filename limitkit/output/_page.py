@@ -124,7 +124,7 @@ class Page:
             if not heading.startswith("Changed")
         }
         warnings, others = _sorted_warnings(comparison)
-        notes |= {"Warnings": others}
+        notes |= {"Warnings": [], "Warnings about the other methods": others}
         warnings += [
             f"{source}: {text}"
             for text, source in self._warnings.items()

@@ -7,7 +7,13 @@ from matplotlib.axes import Axes
 
 from limitkit._units import UNITS
 from limitkit.model import Model
-from limitkit.output._blocks import draw_blocks, draw_displaced, mark_skin, points_to_show
+from limitkit.output._blocks import (
+    draw_blocks,
+    draw_displaced,
+    mark_skin,
+    points_to_show,
+    turning_points,
+)
 from limitkit.output._drawing import SLIP, WATER, Labels, View, add_to_key, arrow, set_title, symbol
 from limitkit.output._figure import new_axes, side_panel
 from limitkit.output._framing import drawn_model, frame, in_model, is_skin
@@ -31,7 +37,8 @@ def plot_result(result: Result, ax: Axes | None) -> Axes:
     skin = bool(points) and not result.thrust and is_skin(points, model)
     centres = [] if skin else centres
     view = frame(problem, points + centres or [model.surface[0]] * bool(result.thrust))
-    labels = draw_scene(ax, problem, view, clear=centres)
+    pivots = turning_points(result.mechanism, model).values() if result.mechanism else ()
+    labels = draw_scene(ax, problem, view, clear=[*centres, *pivots])
     width = max(0.42, 0.4 * (view.top - view.bottom) / (view.right - view.left))  # of a panel
     if skin:
         mark_skin(ax, points)

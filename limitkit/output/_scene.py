@@ -18,6 +18,7 @@ from limitkit.output._drawing import (
     CONCRETE,
     FONT_SIZE,
     INK,
+    PIVOT,
     SUPPORT,
     WATER,
     Labels,
@@ -33,15 +34,15 @@ from limitkit.output._drawing import (
 from limitkit.output._framing import axis_of, drawn_model
 from limitkit.output._loads import draw_loads
 
+# Green and yellow are kept for soil that moves.
 _SOIL_COLOURS = (
-    *("#f3ead3", "#dcc9a0", "#cfd6c0", "#d9b8a0", "#e6e1d8"),
-    *("#bfae8e", "#ead88f", "#c3c7cf", "#dcc6cf", "#b3bf9c"),
+    *("#f3ead3", "#dcc9a0", "#e3c4b8", "#d8d3dc", "#c9ab8c"),
+    *("#e6e1d8", "#c7b3bd", "#f0d5b4", "#bdb5ab", "#ecd9df"),
 )
 _SOIL_EDGE = "#a39674"
 _MOST_SOILS_IN_KEY = 12
 _HATCH: dict[str, Any] = {"facecolor": "none", "edgecolor": "#888888", "hatch": "/////", "lw": 0}
 _ROLLER: dict[str, Any] = {"markerfacecolor": "white", "markeredgewidth": 0.6, "ms": 3.5}
-_PIVOT: dict[str, Any] = {"markerfacecolor": "white", "ms": 6}
 
 Entries = list[tuple[Artist, str]]
 
@@ -219,8 +220,8 @@ def _draw_pivot(ax: Axes, model: Model, view: View) -> Entries:
         if body.motion and body.motion[2]:
             (x, y), (across, up, spin) = body.centre, body.motion
             if view.holds(pivot := (x - up / spin, y + across / spin)):
-                ax.plot(*pivot, "o", color=INK, **_PIVOT, zorder=7)
-                return [(symbol("o", **_PIVOT), f"pivot of the {body.name}")]
+                ax.plot(*pivot, "o", color=INK, **PIVOT, zorder=7)
+                return [(symbol("o", **PIVOT), f"pivot of the {body.name}")]
     return []
 
 

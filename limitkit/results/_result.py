@@ -40,7 +40,13 @@ class Thrust(Record):
     def from_components(
         cls, horizontal: float, vertical: float, height: float | None = None
     ) -> Self:
-        """The thrust with these components."""
+        """The thrust with these components.
+
+        Args:
+            horizontal: Positive away from the soil.
+            vertical: Positive downward.
+            height: Above the base, if it is known.
+        """
         return cls(
             resultant=math.hypot(horizontal, vertical),
             horizontal=horizontal + 0.0,

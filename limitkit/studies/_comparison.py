@@ -121,10 +121,15 @@ def _is_too_late(method: Any, problem: AnyProblem) -> bool:
 
 def score(answers: Answers, bracket: Bracket | None) -> Comparison:
     """The comparison of these answers, with one another and with the bracket."""
-    problem, changes = answers.problem, well_posed(answers.problem)[1]
+    problem = answers.problem
+    posed, changes = well_posed(problem)
     answered = sorted(answers.answered, key=lambda answer: KINDS.index(answer.result.kind))
     as_written = not changes and has_true_value(problem)
-    bounds = [answer for answer in answered if as_written or answer.label == GOVERNING]
+    # A method may make the least change for itself, and then bounds what the bracket does.
+    changed = {
+        one.label for one in answered if changes and one.result.problem.to_dict() == posed.to_dict()
+    }
+    bounds = [answer for answer in answered if as_written or answer.label in changed]
     best = _best_bound(bounds, problem.sense)
     shared = problem_warnings(problem)
     sources = [(answer.label, answer.result.warnings) for answer in answered]
@@ -144,7 +149,7 @@ def score(answers: Answers, bracket: Bracket | None) -> Comparison:
             difference=(result.value - reference) / abs(reference) if reference else None,
             distance=_distance(result.value, bracket),
             flag=_flag(result, bracket, best and best.result)
-            if as_written or label == GOVERNING or result.kind == "estimate"
+            if as_written or label in changed or result.kind == "estimate"
             else CUSTOMARY,
             seconds=seconds,
             result=result,

@@ -89,7 +89,7 @@ class Comparison(Drawable):
         warnings: Those of the problem, then those of each method.
         bracket: The interval against which the answers were measured, if any.
         changes: How the problem was changed to have a true value, if it had none. The bracket and
-            the line "governing" are then for the changed problem, and the others are not.
+            the bounds not flagged "customary" are then for the changed problem.
         problem: The problem as written.
     """
 
@@ -118,13 +118,21 @@ class Comparison(Drawable):
         return plot_pressures(self, ax) if diagrams else self.plot_values(ax)
 
     def plot_values(self, ax: "Axes | None" = None) -> "Axes":
-        """Mark each method's answer on one scale, against the bracket if there is one."""
+        """Mark each method's answer on one scale, against the bracket if there is one.
+
+        Args:
+            ax: Where to draw; by default on a new figure.
+        """
         from limitkit.output._comparison import plot_values
 
         return plot_values(self, ax)
 
     def plot_surfaces(self, ax: "Axes | None" = None) -> "Axes":
-        """Overlay the slip surfaces likewise."""
+        """Overlay the slip surfaces, to scale.
+
+        Args:
+            ax: Where to draw; by default on a new figure.
+        """
         from limitkit.output._comparison import plot_surfaces
 
         return plot_surfaces(self, ax)

@@ -61,14 +61,21 @@ class Sweep:
     def plot(self, ax: "Axes | None" = None, *, quantity: str | None = None) -> "Axes":
         """A design chart of a column against the first key, with a curve for each of the rest.
 
-        The default ``quantity`` is the total, which includes the water.
+        Args:
+            ax: Where to draw; by default on a new figure.
+            quantity: The column; by default the total, which includes the water.
         """
         from limitkit.output._chart import plot_chart
 
         return plot_chart(self, ax, quantity)
 
     def save_plot(self, path: PathLike, *, quantity: str | None = None) -> None:
-        """Write the chart as PNG, SVG or PDF, by the path's ending."""
+        """Write the chart to a file.
+
+        Args:
+            path: Ends in .png, .svg or .pdf.
+            quantity: As for `plot`.
+        """
         from limitkit.output._figure import save_drawing
 
         save_drawing(lambda ax: self.plot(ax, quantity=quantity), path)
