@@ -82,6 +82,8 @@ class Search:
             wide = _widened(explorer, rigid, dense=bool(dilates))
             if gains(wide, rigid, _WORTH / 2) or dilates or rigid.block_count > _INTRICATE:
                 self._refine(wide)
+        if section.cracked.any() and not web:  # its slabs may topple or slip in many ways
+            self._look_again()
 
     def _behind_a_turning_body(self) -> None:
         """The soil that follows a body which only slides is the best outline to start from."""
@@ -89,7 +91,12 @@ class Search:
         self._outline = Explorer(sliding(self._model), explorer.nodes, explorer.random)
         outline = _rigid(self._outline, Freedom.TRANSLATE, rounds=0)
         self._turn_and_shear([outline, best_of(explorer.scout(Freedom.ROTATE, share=0.6))])
-        if best := best_of(explorer.found):  # a fine mesh may show a mode that was missed
+        self._look_again()
+
+    def _look_again(self) -> None:
+        """A fine mesh round the best mechanism may show a mode that was missed."""
+        explorer = self._explorer
+        if best := best_of(explorer.found):
             wide = explorer.widen(best, explorer.nodes)
             self._refine(wide if gains(wide, best, _WORTH / 2) else None)
 
