@@ -12,7 +12,13 @@ import limitkit as lk
 
 PATIENCE = 20  # seconds of CPU time, after which the old release is stopped on a site
 LONG_PATIENCE = 90  # the same, on the other cases
-WHOLE_WALLS = ["cohesive-cantilever", "short-heel", "t-wall-on-slope", "tilted-gabion", "wet-cantilever"]
+WHOLE_WALLS = [
+    "cohesive-cantilever",
+    "short-heel",
+    "t-wall-on-slope",
+    "tilted-gabion",
+    "wet-cantilever",
+]
 TEN_TIMES = """
 import time, limitkit as lk
 start = time.process_time()

@@ -30,6 +30,7 @@ _SNAP = 5e-3  # of the length
 # Each kind of fan's radius, in sizes of the structure, and the degrees between its rays.
 _AT_THE_STRUCTURE = 1.0, 10.0
 _IN_UNIFORM_PASSIVE_GROUND = 3.0, 7.0  # where one fan holds the whole mechanism
+_SHORT = 0.3, 12.0
 _AT_A_FOOTING = 0.4, 18.0
 _AT_A_CORNER = 0.3, 22.0
 _AT_A_CHANGE = 0.3, 26.0
@@ -47,15 +48,22 @@ class _Fan(NamedTuple):
 
 
 def first_mesh(
-    model: Model, slip_lines: Vectors | None = None, *, within: Mesh | None = None
+    model: Model,
+    slip_lines: Vectors | None = None,
+    *,
+    within: Mesh | None = None,
+    short_fans: bool = False,
 ) -> Mesh:
-    """A mesh for a model. Given the mesh of a smaller window, it keeps that one's edges."""
+    """A mesh for a model. Given the mesh of a smaller window, it keeps that one's edges.
+
+    ``short_fans`` suit a mechanism whose slip lines curve from the start.
+    """
     segments = outline_segments(model)
     if within:
         lines, apexes = within.nodes[within.side_nodes], within.nodes[within.singular]
         tips, spacings = apexes[:0], np.empty(0)
     else:
-        fans = _fans(model)
+        fans = _fans(model, short=short_fans)
         guides = _clear_of(segments, slip_lines)
         rays, spacings = _rays(fans, np.vstack([segments, guides]))
         lines, tips = np.vstack([guides, rays]), rays[:, 1]
@@ -122,7 +130,7 @@ class _Sizes:
         return sizes
 
 
-def _fans(model: Model) -> list[_Fan]:
+def _fans(model: Model, *, short: bool) -> list[_Fan]:
     """One at each corner of the outline where a contact, a load or the ground's slope changes."""
     boundaries = model.boundaries
     ends = as_vectors([(b.start, b.end) for b in boundaries]) / model.length
@@ -134,6 +142,7 @@ def _fans(model: Model) -> list[_Fan]:
     resisted = model.seek == "reaction" and model.sense < 0
     uniform = len(model.regions) == len(model.bodies) == 1
     at_the_structure = _IN_UNIFORM_PASSIVE_GROUND if resisted and uniform else _AT_THE_STRUCTURE
+    at_the_structure = _SHORT if short else at_the_structure
     fans = []
     arrivals: Any = KDTree(as_pairs(ends[:, 1])).query_ball_point(as_pairs(ends[:, 0]), NEAR)
     for index, near in enumerate(arrivals):

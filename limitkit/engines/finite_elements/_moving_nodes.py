@@ -58,7 +58,12 @@ class Moves:
     """
 
     def __init__(
-        self, programme: ConeProgramme, mesh: Mesh, pinned: Mask, stiffness: Array, cracks: Indices = _NONE
+        self,
+        programme: ConeProgramme,
+        mesh: Mesh,
+        pinned: Mask,
+        stiffness: Array,
+        cracks: Indices = _NONE,
     ) -> None:
         self._programme, self._mesh = programme, mesh
         self._units = freedoms(mesh, pinned, cracks)

@@ -32,7 +32,8 @@ _MOST_BEYOND = 0.02  # of the yielding, beyond the window, before the window gro
 _FIRST_MOVES = 3  # of a first mesh's nodes, where moves are cheap
 _FIRST_GAIN = 0.08  # of the gap, which such a move must close for another to follow
 _WORTH_SEEDING = 0.02  # the gap above which a first mesh is rebuilt on discovered slip lines
-_PLAIN_GAIN = 0.35
+_MISLEADING = 0.3  # blocks that a first mesh beats by this share are no guide
+_PLAIN_GAIN = 0.35  # of its last gain, which the upper bound can expect with no move of its nodes
 
 
 class BracketOptions(Options):
@@ -120,6 +121,13 @@ class Refinement:
         (self._upper,) = side_by_side(
             lambda: UpperBound(prover, self._ledger, mesh, static, seeded=seeded)
         )
+        blocks, own = self._ledger.from_blocks, self._upper.attempt.estimate
+        if len(slip_lines) > 2 and blocks and own and _gain(blocks, own) > _MISLEADING:
+            # The true slip lines curve, and long straight edges would only make slivers.
+            plain = first_mesh(prover.model, short_fans=True)
+            (self._upper,) = side_by_side(
+                lambda: UpperBound(prover, self._ledger, plain, static, seeded=False)
+            )
         return True
 
     def _hoped_gap(self) -> float:
@@ -141,9 +149,9 @@ class Refinement:
         """One step of each bound, but for one that gains far less for its cost than the other."""
         lower, upper, static = self._lower, self._upper, self._lower.attempt
         on_lower, on_upper = self._gap_shares()
-        gap = min(self._hoped_gap(), 2.0)
+        gap = min(max(self._hoped_gap(), 1e-9), 2.0)
         gains = np.minimum(self._gains, gap)
-        if gains[1] < 0.05 * gap and upper.misses(static):
+        if gap > self._options.gap and gains[1] < 0.05 * gap and upper.misses(static):
             side_by_side(partial(upper.follow, lower.mesh, static))
             self._gains[1] = np.inf
             return True
@@ -151,12 +159,14 @@ class Refinement:
         flow_mesh, flow = upper.finer(on_upper)
         sizes = np.array([len(stress_mesh), len(flow_mesh)])
         chosen = next_to_refine(gap, self._options.gap, gains, sizes, self._options.max_triangles)
+        if gap <= self._options.gap:  # the solves would do, so a field has failed its check
+            chosen = sizes <= self._options.max_triangles
         if not chosen.any():
             return False
-        lacking = gap - self._options.gap
+        last = gains[1] < gap and 0 < gap - self._options.gap < _PLAIN_GAIN * gains[1]
         jobs = (
             partial(lower.advance, stress_mesh, parents, far_to_go=gap > 4 * self._options.gap),
-            partial(upper.advance, flow_mesh, flow, static, last=0 < lacking < _PLAIN_GAIN * gains[1] < gap * _PLAIN_GAIN),
+            partial(upper.advance, flow_mesh, flow, static, last=last),
         )
         before = lower.attempt.estimate, upper.attempt.estimate
         side_by_side(*(job for job, wanted in zip(jobs, chosen, strict=True) if wanted))

@@ -17,8 +17,8 @@ def next_to_refine(gap: float, wanted: float, gains: Array, sizes: Indices, most
     unexplained of the gap may be either's. Nothing is gained by passing the ``wanted`` gap.
     """
     hopes = (2 * gains + max(gap - 2 * gains.sum(), 0.0) / 2) / 3
-    lacking = gap - wanted if gap > wanted else np.inf
-    scores = np.minimum(hopes + 1e-12, lacking) / (sizes**_GROWTH * np.array([1, _UPPER_COST]))
+    lacking = gap - wanted
+    scores = np.minimum(hopes, lacking) / (sizes**_GROWTH * np.array([1, _UPPER_COST]))
     scores *= sizes <= most
     best = scores.argmax()
     alone = hopes[best] > lacking

@@ -29,7 +29,7 @@ class Conic(NamedTuple):
 
 
 class Effort(NamedTuple):
-    """Which solver to use, for how long, and the relative duality gap at which it may stop.
+    """Which solver to use, for how long, and the duality gap and residual at which it may stop.
 
     A ``careful`` solve is slower, and is for when a quick one fails its check.
     """
@@ -37,6 +37,7 @@ class Effort(NamedTuple):
     solver: str = "CLARABEL"
     seconds: float = 86_400.0
     gap: float = 1e-5
+    residual: float = 1e-8
     careful: bool = False
 
 
@@ -63,7 +64,7 @@ def _by_clarabel(problem: Conic, effort: Effort) -> Solution:
     settings.direct_solve_method = "qdldl"
     settings.iterative_refinement_enable = effort.careful
     settings.tol_gap_rel, settings.tol_gap_abs = effort.gap, effort.gap * 1e-3
-    settings.tol_feas = 1e-9 if effort.careful else 1e-6 if problem.squared is not None else 1e-7
+    settings.tol_feas = effort.residual
     settings.time_limit = max(effort.seconds, 1e-3)
     count = (len(problem.limits) - problem.zeros - problem.positives) // 3
     cones = [clarabel.ZeroConeT(problem.zeros), clarabel.NonnegativeConeT(problem.positives)]

@@ -17,6 +17,7 @@ from limitkit.engines.finite_elements._skin import skin_slide
 _GAP_PORTION = 0.75
 _ELSEWHERE = 0.2
 _WORTH_WELDING = 130  # moving triangles
+_MOVABLE = 800  # triangles; on more, a move costs more than it gains
 _WELDED = 0.45
 
 
@@ -114,7 +115,11 @@ class UpperBound:
             self.start_on(mesh, static)
             return
         freedom = self._freedom(mesh, flow, static)
-        if last or not (self._firmness.allows_a_move() and self._move(mesh, freedom, flow)):
+        if (
+            last
+            or len(mesh) > _MOVABLE
+            or not (self._firmness.allows_a_move() and self._move(mesh, freedom, flow))
+        ):
             self.solve(mesh, freedom)
 
     def _freedom(self, mesh: Mesh, flow: Flow, static: Static) -> Freedom:
