@@ -8,6 +8,8 @@ import shapely
 from test_model import BANK, assert_tiled, lengths, stratum_at, surface_load
 
 import limitkit as lk
+from limitkit.builders._well_posed import well_posed
+from limitkit.results._wording import guarantee
 
 SAND = {"unit_weight": 20, "friction_angle": 35}
 CLAY = {"unit_weight": 20, "friction_angle": 0, "cohesion": 40}
@@ -169,3 +171,10 @@ def test_a_sliver_is_named_where_it_is_widest():
     regions = [{"points": ground}, {"points": [[18, 10.03], [30, 10], [30, 12], [20, 12]]}]
     with pytest.raises(lk.InputError, match=r"sliver of a gap around \(18\.\d+, 10\.0\d+\)"):
         lk.CrossSection(soil=[{"unit_weight": 20, "friction_angle": 30}], region=regions)
+
+
+def test_a_slope_with_a_bare_line_load_has_no_true_value_to_bound():
+    line = {"type": "line", "distance": 2, "force": 30}
+    slope = lk.load_problem("plain-slope").with_values({"load": [line]})
+    assert guarantee("kinematic", slope).startswith("No guarantee")
+    assert guarantee("kinematic", well_posed(slope)[0]).startswith("The true")

@@ -8,6 +8,7 @@ from limitkit._units import UNITS, key_unit
 from limitkit.builders._ground_failure import local_failures
 from limitkit.builders._reading import AnyProblem
 from limitkit.builders._wall import Problem
+from limitkit.builders._well_posed import well_posed
 
 _NAMES = {"strength_factor": "factor of safety", "acceleration": "critical acceleration"}
 
@@ -118,9 +119,10 @@ def guarantee(kind: Kind, problem: AnyProblem) -> str:
     """
     name = quantity_name(problem)
     if not has_true_value(problem):
+        cause = " whatever the wall does" if isinstance(problem, Problem) else " under a load"
         return (
             "No guarantee: this is the method's customary number. As written, the ground fails "
-            f"locally whatever the wall does, so there is no true {name} to bound."
+            f"locally{cause}, so there is no true {name} to bound."
         )
     unsafe, safe = ("at least", "at most")[:: problem.sense]
     return {
@@ -135,7 +137,7 @@ def guarantee(kind: Kind, problem: AnyProblem) -> str:
 
 def has_true_value(problem: AnyProblem) -> bool:
     """False where a load punches in or a step slumps, as a line load does on any soil."""
-    return not (isinstance(problem, Problem) and local_failures(problem))
+    return not (local_failures(problem) if isinstance(problem, Problem) else well_posed(problem)[1])
 
 
 def collapse(upper_bound: float | None, problem: AnyProblem) -> str:
