@@ -199,6 +199,13 @@ def test_the_default_is_the_best_of_discovery_and_the_families():
     assert best.value == pytest.approx(min(rivals), rel=1e-7)
 
 
+def test_ground_that_cannot_stand_is_refused_with_the_cause():
+    ledge = [(0, 0), (20, 0), (20, 10), (6, 10), (6, 8), (10, 8), (10, 3), (0, 3)]
+    sand = Soil(unit_weight=20, friction_angle=30, cohesion=0)
+    with pytest.raises(lk.NoFiniteAnswerError, match="overhangs"):
+        lk.solve(build_model([(ledge, sand)]))
+
+
 def test_the_default_for_a_shaft_is_its_only_method():
     assert (lk.solve("shaft").method, lk.solve("shaft").kind) == ("liu", "estimate")
 
