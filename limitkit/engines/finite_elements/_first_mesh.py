@@ -30,7 +30,7 @@ _SNAP = 5e-3  # of the length
 # Each kind of fan's radius, in sizes of the structure, and the degrees between its rays.
 _AT_THE_STRUCTURE = 1.0, 10.0
 _IN_UNIFORM_PASSIVE_GROUND = 3.0, 7.0  # where one fan holds the whole mechanism
-_SHORT = 0.3, 12.0
+_SHORT = 0.2, 14.0  # where the slip lines curve, as they do round a body that is free
 _AT_A_FOOTING = 0.4, 18.0
 _AT_A_CORNER = 0.3, 22.0
 _AT_A_CHANGE = 0.3, 26.0
@@ -142,7 +142,7 @@ def _fans(model: Model, *, short: bool) -> list[_Fan]:
     resisted = model.seek == "reaction" and model.sense < 0
     uniform = len(model.regions) == len(model.bodies) == 1
     at_the_structure = _IN_UNIFORM_PASSIVE_GROUND if resisted and uniform else _AT_THE_STRUCTURE
-    at_the_structure = _SHORT if short else at_the_structure
+    at_the_structure = _SHORT if short or model.seek != "reaction" else at_the_structure
     fans = []
     arrivals: Any = KDTree(as_pairs(ends[:, 1])).query_ball_point(as_pairs(ends[:, 0]), NEAR)
     for index, near in enumerate(arrivals):

@@ -151,7 +151,7 @@ class Refinement:
         on_lower, on_upper = self._gap_shares()
         gap = min(max(self._hoped_gap(), 1e-9), 2.0)
         gains = np.minimum(self._gains, gap)
-        if gap > self._options.gap and gains[1] < 0.05 * gap and upper.misses(static):
+        if gap > self._options.gap and gains[1] < 0.08 * gap and upper.misses(static):
             side_by_side(partial(upper.follow, lower.mesh, static))
             self._gains[1] = np.inf
             return True

@@ -16,6 +16,7 @@ from limitkit.engines.finite_elements._skin import skin_slide
 
 _GAP_PORTION = 0.75
 _ELSEWHERE = 0.2
+_CATCHING_UP = 0.3  # of what a steered mode lags by, which each step must gain for it to go on
 _WORTH_WELDING = 130  # moving triangles
 _MOVABLE = 800  # triangles; on more, a move costs more than it gains
 _WELDED = 0.45
@@ -35,18 +36,22 @@ class UpperBound:
         if not ledger.kinematic:
             prover.upper.estimate = 1.1 * max(prover.lower.estimate, 1.0)
         self._to_beat: float | None = None
+        self._followed = 0
         self.start_on(mesh, static)
 
     def start_on(self, mesh: Mesh, static: Static) -> None:
         """Go on with a mesh that has no mechanism yet."""
         moving = ~np.isin(mesh.regions, indicators.idle_rock(static.grid, static.raw))
-        self.solve(mesh, Freedom(moving, np.zeros(len(mesh), dtype=bool)))
+        self.solve(mesh, Freedom(moving, np.zeros(len(mesh), dtype=bool), self._heading(static)))
 
     def misses(self, static: Static) -> bool:
-        """Whether much of what holds a stress field back lies where this mechanism is still."""
-        if not static.raw or not self.attempt.raw or self._to_beat is not None:
-            return False
+        """Whether much of what holds a stress field back lies where this mechanism is still.
+
+        After a `follow`, that field must first be on a much finer mesh.
+        """
         source = static.grid.mesh
+        if not static.raw or not self.attempt.raw or (~source.endless).sum() < 1.5 * self._followed:
+            return False
         moves = indicators.moving(self.mesh, self.attempt.raw)[
             self.mesh.locate(source.centres[~source.endless])
         ]
@@ -59,19 +64,30 @@ class UpperBound:
         Another mode may be better on a coarse mesh, and refining that one never finds this one.
         So the bodies are steered until the new mode has beaten the old.
         """
-        assert static.raw
-        self._to_beat, self._firmness = self.attempt.estimate, Firmness(SOFT)
-        moving = mesh.around(indicators.fast(mesh, static.raw.speeds[: len(mesh)], 0.1))
-        self.solve(mesh, Freedom(moving, np.zeros(len(mesh), dtype=bool), self._heading(static)))
+        self._to_beat, self._firmness = self._ledger.unsafe(self.attempt.estimate), Firmness(SOFT)
+        self._followed = len(mesh)
+        self.start_on(mesh, static)
         self.align(static)
+        self._keep_steering(None, static)
 
     def _heading(self, static: Static) -> Array | None:
-        model, estimate = self._prover.model, self.attempt.estimate
+        model = self._prover.model
         if self._to_beat is None or not static.raw or not static.raw.heading.any():
             return None
-        beaten = estimate is not None and model.sense * (estimate - self._to_beat) > 0
         rigid = all(body.moment_capacity is None for body in model.bodies)
-        return static.raw.heading if rigid and model.seek != "reaction" and not beaten else None
+        return static.raw.heading if rigid and model.seek != "reaction" else None
+
+    def _keep_steering(self, before: float | None, static: Static) -> None:
+        """Let the bodies go once their new mode has won, or has stopped catching up."""
+        after, sense = self.attempt.estimate, self._prover.model.sense
+        if self._to_beat is None or after is None:
+            self._to_beat = None
+        elif (behind := sense * (self._to_beat - after)) < 0:
+            self._to_beat = None
+        elif before is not None and sense * (after - before) < _CATCHING_UP * behind:
+            self._to_beat = None
+            if self.freedom.heading is not None:
+                self.start_on(self.mesh, static)
 
     def solve(self, mesh: Mesh, freedom: Freedom, clearance: float = 0.0) -> None:
         """Go on with this mesh as it is."""
@@ -114,13 +130,14 @@ class UpperBound:
         if not flow:
             self.start_on(mesh, static)
             return
-        freedom = self._freedom(mesh, flow, static)
+        freedom, before = self._freedom(mesh, flow, static), self.attempt.estimate
         if (
             last
             or len(mesh) > _MOVABLE
             or not (self._firmness.allows_a_move() and self._move(mesh, freedom, flow))
         ):
             self.solve(mesh, freedom)
+        self._keep_steering(before, static)
 
     def _freedom(self, mesh: Mesh, flow: Flow, static: Static) -> Freedom:
         moving: Mask = mesh.around(indicators.moving(mesh, flow))
