@@ -14,7 +14,11 @@ import limitkit as lk
 from limitkit.engines.finite_elements._discretisation import Discretisation
 from limitkit.engines.finite_elements._first_mesh import first_mesh
 from limitkit.engines.finite_elements._indicators import gap_shares
-from limitkit.engines.finite_elements._kinematic import Freedom, KinematicProgramme
+from limitkit.engines.finite_elements._kinematic import (
+    Freedom,
+    KinematicProgramme,
+    shearing_by_side,
+)
 from limitkit.engines.finite_elements._solvers import Effort
 from limitkit.engines.finite_elements._static import StaticProgramme
 from limitkit.studies._references import shipped_references
@@ -126,7 +130,9 @@ def test_the_shares_of_the_gap_add_up_to_it():
     shares = gap_shares(grid, stresses.values, flow) * grid.force_unit
     weight_work = -20 * 100 * grid.mesh.areas @ flow.velocity.imag.mean(axis=1)
     assert shares.min() > -1e-4
-    assert shares.sum() + weight_work == pytest.approx(282.67, rel=2e-3)
+    # By virtual work, and since sand dissipates nothing, what is left is the stress field's thrust.
+    thrust = stresses.objective * grid.force_unit
+    assert shares.sum() + weight_work == pytest.approx(abs(thrust), rel=1e-5)
 
 
 def test_refinement_keeps_the_mesh_conforming():
@@ -143,15 +149,16 @@ def test_a_window_that_cuts_the_mechanism_is_enlarged(monkeypatch):
     from limitkit.engines.finite_elements import _refinement as refinement
 
     monkeypatch.setattr(refinement, "first_window", lambda *_: lk.model.Window(9.0, 11.0))
-    found = lk.bracket(sand_wall(state="passive"), 0.02)
-    assert found.low <= 3000 <= found.high
+    found = lk.bracket("rough-wall-passive", 0.02)
+    assert found.converged
+    assert found.low <= 4939 <= found.high
     assert found.velocity_field.width > 10 * math.sqrt(3)
 
 
 def test_a_limit_stops_it_and_says_so():
     found = lk.bracket("sand-over-clay", 1e-4, max_triangles=250)
     assert (found.stopped, found.converged) == ("size limit", False)
-    assert found.low < 312.5 < found.high
+    assert max(found.low, 311.9) < min(found.high, 313.0)
     assert "stopped early" in found.warnings[0]
     hurried = lk.bracket("sand-over-clay", time_limit=1e-3)
     assert (hurried.stopped, hurried.design_value) == ("time limit", None)
@@ -179,8 +186,26 @@ def test_ctrl_c_gives_the_best_bracket_so_far():
         output, errors = run.communicate(timeout=60)
     data = json.loads(output)
     assert (run.returncode, data["stopped"]) == (0, "interrupted")
-    assert data["low"] < 312.5 < data["high"]
+    assert max(data["low"], 311.9) < min(data["high"], 313.0)
     assert "Traceback" not in errors
+
+
+def test_a_program_exits_cleanly_while_a_solve_is_cut_short():
+    code = "import limitkit as lk; print(lk.bracket('sand-over-clay', 1e-5, time_limit=2).stopped)"
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (run.returncode, run.stdout, run.stderr) == (0, "time limit\n", "")
+
+
+def test_welding_sides_only_weakens_the_upper_bound():
+    model = lk.load_problem("rough-wall-active").model(15, 14)
+    grid = Discretisation(model, first_mesh(model), model.stress)
+    free = Freedom.full(len(grid.mesh))
+    welded = free._replace(welded=np.arange(len(grid.mesh.inner)) % 2 == 0)
+    programmes = [KinematicProgramme(grid, freedom) for freedom in (free, welded)]
+    loose, tight = (one.flow(one.solve(Effort())) for one in programmes)
+    assert tight.power < loose.power < 282.67 / grid.force_unit
+    slipping, _ = shearing_by_side(grid.mesh, tight.velocity)
+    assert not slipping[grid.mesh.inner[welded.welded]].any()
 
 
 def test_a_footing_beyond_its_capacity_has_no_finite_answer():

@@ -118,7 +118,7 @@ FAULTS = {
     "moment capacity": lambda d: d["problem"]["wall"].update(moment_capacity=50),
     "support capacity": lambda d: d["problem"]["support"][0].update(capacity=1),
     "yield": lambda d: d["stress_field"].update(factor=1.5 * d["stress_field"]["factor"]),
-    "flow rule": lambda d: d["velocity_field"].update(factor=0.9 * d["velocity_field"]["factor"]),
+    "velocity field": lambda d: d["velocity_field"].update(factor=0.9 * d["high"]),
     "do not outdo": lambda d: d["problem"]["wall"].update(moment_capacity=6000),
 }
 
@@ -140,6 +140,13 @@ def test_saved_design_values_are_verified_case_by_case(cli):
 def test_another_cone_solver_gives_fields_that_pass():
     found = lk.bracket(sample("load-factor", friction_angle=0, cohesion=40), 0.05, solver="SCS")
     assert found.low <= 0.8 <= found.high
+
+
+@pytest.mark.slow
+def test_a_whole_walls_critical_acceleration_leaves_the_first_mode_that_it_finds(request):
+    problem = lk.load_problem(request.config.rootpath / "tests/cases/short-heel.toml")
+    shaken = problem.with_values({"seek": "acceleration", "section.heel": 3})
+    assert lk.bracket(shaken, 0.1, time_limit=900, max_triangles=4000).converged
 
 
 @pytest.mark.slow

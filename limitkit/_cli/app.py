@@ -74,7 +74,7 @@ def main() -> None:
     try:
         app(prog_name="limitkit")
     except SystemExit as leaving:
-        # After Ctrl-C a cone solver may still be running, and cannot be stopped any other way.
+        # After Ctrl-C a solver that cvxpy drives may run on, and cannot be stopped any other way.
         if any(thread.name == "limitkit-solver" for thread in threading.enumerate()):
             sys.stdout.flush()
             os._exit(leaving.code if isinstance(leaving.code, int) else 1)

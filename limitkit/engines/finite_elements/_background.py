@@ -28,5 +28,6 @@ def _started(work: Callable[[], T]) -> Future[T]:
         except BaseException as error:
             future.set_exception(error)
 
-    threading.Thread(target=run, name="limitkit-solver", daemon=True).start()
+    # No daemon: Python aborts if it exits while one is inside the solver.
+    threading.Thread(target=run, name="limitkit-solver").start()
     return future

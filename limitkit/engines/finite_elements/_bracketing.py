@@ -27,7 +27,7 @@ from limitkit.solving._registry import methods
 from limitkit.solving._running import run
 from limitkit.verification._verify import check_mechanism
 
-_SKETCH_SECONDS = 0.5  # the blocks may take this long even under a shorter limit
+_SKETCH_SECONDS = 0.5, 3.0  # the least and the most that the first blocks are given
 _MOST_LINES = 45  # a finer mechanism stands for a smooth field, and would only crowd the mesh
 _FURTHEST = 15.0  # sizes of the structure; a wedge grows without limit as its slope nears sliding
 
@@ -69,7 +69,7 @@ def bracket(
     ledger = Ledger(model, progress)
     blocks = _Blocks(posed, ledger)
     try:
-        with deadline.time_limit(max(limits.time_limit / 4, _SKETCH_SECONDS)):
+        with deadline.time_limit(float(np.clip(limits.time_limit / 4, *_SKETCH_SECONDS))):
             lines = blocks.sketch()
         with deadline.time_limit(limits.time_limit - (time.monotonic() - began)):
             stop = Refinement(posed.model, limits, ledger, lines).run(blocks.discover)

@@ -1,6 +1,7 @@
 """The two bounds on a mesh: solved, turned into saved fields, and checked before they count."""
 
 import math
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -85,7 +86,7 @@ class Prover:
         self.stress = self.model.stress
         self._reduces = self.model.seek == "strength-factor"
         self._last: Static | None = None
-        self._peak = 1.0
+        self._peak, self._stopped = 1.0, threading.Event()
 
     def open(self, window: Window) -> None:
         """Go on in another window."""
@@ -94,8 +95,8 @@ class Prover:
         self.upper.limits = LEAST_FACTOR, GREATEST_FACTOR
 
     def stop(self) -> None:
-        """Start no more solves."""
-        self._deadline = -math.inf
+        """End the solves that are running, and start no more."""
+        self._stopped.set()
 
     def static(self, mesh: Mesh, clearance: float = 0.0) -> Static:
         """The lower bound; for a strength factor, at a trial with this relative ``clearance``."""
@@ -248,13 +249,15 @@ class Prover:
         self, programme: ConeProgramme, *, careful: bool = False, rough: bool = False
     ) -> Solution:
         seconds = self._deadline - time.monotonic()
-        if seconds <= 0:
+        if seconds <= 0 or self._stopped.is_set():
             return Solution("failed")
         gap = _ROUGH * self._effort.gap if rough else self._effort.gap / (10 if careful else 1)
         residual = _RESIDUAL * (10 if rough else 0.01 if careful else 1)
         if isinstance(programme, KinematicProgramme) and self._peak > _SINGULAR_PEAK:
             residual = _LEAST_RESIDUAL * (100 if rough else 1)
-        return programme.solve(Effort(self._effort.solver, seconds, gap, residual, careful))
+        return programme.solve(
+            Effort(self._effort.solver, seconds, gap, residual, careful, self._stopped)
+        )
 
     def _estimate(self, grid: Discretisation, objective: float, sign: int) -> float:
         if grid.driven:

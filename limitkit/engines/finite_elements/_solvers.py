@@ -1,6 +1,7 @@
 """The only module that talks to cone solvers: Clarabel directly, and the others through cvxpy."""
 
 import importlib
+import threading
 import warnings
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -31,7 +32,8 @@ class Conic(NamedTuple):
 class Effort(NamedTuple):
     """Which solver to use, for how long, and the duality gap and residual at which it may stop.
 
-    A ``careful`` solve is slower, and is for when a quick one fails its check.
+    A ``careful`` solve is slower, and is for when a quick one fails its check. Clarabel gives up at
+    its next step once ``cancelled`` is set.
     """
 
     solver: str = "CLARABEL"
@@ -39,6 +41,7 @@ class Effort(NamedTuple):
     gap: float = 1e-5
     residual: float = 1e-8
     careful: bool = False
+    cancelled: threading.Event | None = None
 
 
 class Solution(NamedTuple):
@@ -73,9 +76,10 @@ def _by_clarabel(problem: Conic, effort: Effort) -> Solution:
     if problem.squared is not None:
         squares = sparse.csc_matrix(sparse.triu(problem.squared.T @ problem.squared))
     rows = sparse.csc_matrix(problem.rows)
-    answer = clarabel.DefaultSolver(
-        squares, problem.cost, rows, problem.limits, cones, settings
-    ).solve()
+    solver = clarabel.DefaultSolver(squares, problem.cost, rows, problem.limits, cones, settings)
+    if cancelled := effort.cancelled:
+        solver.set_termination_callback(lambda _: cancelled.is_set())
+    answer = solver.solve()
     status = str(answer.status).removeprefix("Almost")
     if status in ("PrimalInfeasible", "DualInfeasible"):
         return Solution("infeasible" if status == "PrimalInfeasible" else "unbounded")

@@ -80,9 +80,11 @@ class UpperBound:
     def _keep_steering(self, before: float | None, static: Static) -> None:
         """Let the bodies go once their new mode has won, or has stopped catching up."""
         after, sense = self.attempt.estimate, self._prover.model.sense
-        if self._to_beat is None or after is None:
-            self._to_beat = None
-        elif (behind := sense * (self._to_beat - after)) < 0:
+        if (
+            self._to_beat is None
+            or after is None
+            or (behind := sense * (self._to_beat - after)) < 0
+        ):
             self._to_beat = None
         elif before is not None and sense * (after - before) < _CATCHING_UP * behind:
             self._to_beat = None
