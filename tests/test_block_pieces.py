@@ -11,6 +11,7 @@ from helpers import sand_wall
 from two_wedges import TwoWedges
 
 import limitkit as lk
+from limitkit.mechanisms.wedge import nested_wedges
 from limitkit.model import Soil, Surcharge, build_model
 from limitkit.solving._deadline import time_limit
 from limitkit.verification._blocks import check_blocks
@@ -229,3 +230,12 @@ def test_a_search_out_of_time_gives_a_checked_mechanism():
 
 def test_help_shows_what_blocks_takes():
     assert str(inspect.signature(lk.BlockMechanism.blocks)) == "(self, problem, **parameters)"
+
+
+def test_one_odd_candidate_does_not_cost_the_direct_route():
+    """A slip line that cannot be bent to fit a dipping layer changes which corners coincide."""
+    silt = {"unit_weight": 19, "friction_angle": 28, "cohesion": 8, "thickness": 1.7, "dip": 10}
+    clay = {"unit_weight": 21, "friction_angle": 0, "cohesion": 74, "wall_friction_angle": 0}
+    wall = {"height": 5.9, "friction_angle": 22}
+    problem = lk.load_problem({"wall": wall, "layer": [silt, clay], "seismic": {"kh": 0.15}})
+    assert lk.solve(problem, nested_wedges(problem)[0]).search.route == "direct"

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from limitkit._errors import LimitkitError, MechanismError, SolverError
-from limitkit._types import Array
+from limitkit._types import Array, Mask
 from limitkit.engines.blocks._analysis import Analysis, Assembly, analyse_assembly
 from limitkit.engines.blocks._direct import DirectRoute, RelationBrokenError, compile_route
 from limitkit.engines.blocks._outlines import Generator, LayoutChangedError, Outlines
@@ -144,9 +144,28 @@ class Candidates:
             except LayoutChangedError:
                 self.direct = None
             except RelationBrokenError as broken:
-                self._samples = np.vstack([self._samples, points[~broken.kept][:3]])
-                self.direct = self._compile() if len(self._samples) <= _MAX_SAMPLES else None
+                if not self._recompiled(points[~broken.kept][:3]):
+                    return self._by_both_routes(points, broken.kept)
         return np.array([self._general_power(point) for point in points])
+
+    def _recompiled(self, points: Array) -> bool:
+        """Whether a direct route takes these points too. If not, the present one is kept."""
+        if len(self._samples) + len(points) > _MAX_SAMPLES:
+            return False
+        self._samples, layout = np.vstack([self._samples, points]), self._layout
+        if wider := self._compile():
+            self.direct = wider
+        else:
+            self._layout = layout
+        return bool(wider)
+
+    def _by_both_routes(self, points: Array, direct: Mask) -> Array:
+        """Only those candidates that the direct route cannot take cost a programme each."""
+        powers = np.empty(len(points))
+        powers[~direct] = [self._general_power(point) for point in points[~direct]]
+        if direct.any():
+            powers[direct] = self(points[direct])
+        return powers
 
     def _general_power(self, point: Array) -> float:
         if self._found and seconds_left() <= 0:
