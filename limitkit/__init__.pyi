@@ -42,6 +42,7 @@ from .design._record import Stability as Stability
 from .design._sizing import Sizing as Sizing
 from .design._sizing import least_embedment as least_embedment
 from .design._sizing import least_moment_capacity as least_moment_capacity
+from .engines.blocks._factors import thrust_factors as thrust_factors
 from .engines.blocks._fan_mechanism import FanMechanism as FanMechanism
 from .engines.blocks._mechanism import BlockFamily as BlockFamily
 from .engines.blocks._mechanism import BlockMechanism as BlockMechanism

@@ -1,6 +1,5 @@
 """The fan of translating blocks of Farzaneh, Askari & Fatemi."""
 
-import math
 from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Annotated, Any
@@ -84,9 +83,7 @@ class Multiblock(lk.BlockFamily):
     cracked soil behind a rough or battered wall another lies about the foot of the crack. Where the
     wall's friction or slope changes with depth, nested wedges are tried as well.
 
-    In uniform dry soil under one load the result gives the paper's factors in
-    P = F·γH² + G·qH − R·cH, where P is the resultant less the wall's adhesion and q is the load's
-    pressure (for a line load, its force divided by H).
+    In uniform dry soil under one load the result gives the paper's `thrust_factors`.
     """
 
     class Options(lk.SearchOptions):
@@ -118,26 +115,4 @@ class Multiblock(lk.BlockFamily):
 
     def details(self, problem: lk.Problem, solution: lk.BlockSolution) -> dict[str, float | str]:
         """The number of blocks that gave the best bound, and the factors F, G and R."""
-        details: dict[str, float | str] = {"blocks": len(solution.blocks)}
-        wall, soil = problem.wall, problem.layer[0]
-        if problem.bands[1:] or problem.load[1:] or wall.movement != "translation":
-            return details
-        if (wall.adhesion and wall.batter) or problem.special_keys.keys() - {"load-distance"}:
-            return details
-        inclination = wall.batter + problem.sense * problem.wall_friction_angle(soil)
-        unit = problem.sense * math.cos(math.radians(inclination)) * wall.height
-        if soil.unit_weight:
-            details["F"] = solution.work.weight / (unit * soil.unit_weight * wall.height)
-        for load in problem.load:
-            pressure = load.force / wall.height if load.type == "line" else load.pressure
-            if pressure:
-                details["G"] = solution.work.loads / (unit * pressure)
-        sliding = sum(
-            math.dist(piece.start, piece.end) * abs(piece.slip)
-            for piece in solution.interfaces
-            if "wall" not in piece.between
-        )
-        details["R"] = (
-            solution.work.dissipation / soil.cohesion if soil.cohesion else sliding
-        ) / unit
-        return details
+        return {"blocks": len(solution.blocks), **lk.thrust_factors(problem, solution)}

@@ -199,6 +199,15 @@ def test_the_default_is_the_best_of_discovery_and_the_families():
     assert best.value == pytest.approx(min(rivals), rel=1e-7)
 
 
+def test_farzanehs_factors_rebuild_a_discovered_thrust():
+    strip = {"type": "strip", "distance": 5, "width": 2, "pressure": 200}
+    result = discover(sand_wall(35, 17.5, layer__cohesion=5, load=[strip]))
+    f, g, r = (result.details[key] for key in "FGR")
+    resultant = result.value / math.cos(math.radians(17.5))
+    assert f * 20 * 10**2 + g * 200 * 10 - r * 5 * 10 == pytest.approx(resultant, rel=1e-6)
+    assert {"F", "R", "blocks"} <= lk.solve("rough-wall-active").details.keys()
+
+
 def test_ground_that_cannot_stand_is_refused_with_the_cause():
     ledge = [(0, 0), (20, 0), (20, 10), (6, 10), (6, 8), (10, 8), (10, 3), (0, 3)]
     sand = Soil(unit_weight=20, friction_angle=30, cohesion=0)

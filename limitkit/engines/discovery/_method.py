@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from limitkit.builders._reading import PlaneProblem
+from limitkit.builders._wall import Problem
 from limitkit.builders._well_posed import well_posed
 from limitkit.results._result import Result
 from limitkit.results._search import SearchReport
@@ -46,6 +47,7 @@ class Discover(Method[PlaneProblem]):
 
     def solve(self, problem: PlaneProblem) -> Result:
         """Search for the critical mechanism, and re-check it."""
+        from limitkit.engines.blocks._factors import thrust_factors
         from limitkit.engines.blocks._reporting import block_result
         from limitkit.engines.discovery._search import Search
 
@@ -61,4 +63,6 @@ class Discover(Method[PlaneProblem]):
             timed_out=seconds_left() <= 0,
         )
         details: dict[str, float | str] = {"blocks": len(found.polygons)}
+        if isinstance(problem, Problem):
+            details.update(thrust_factors(problem, found.analysis.solution))
         return block_result(self, problem, model, found.analysis, report, details, changes)
