@@ -1,4 +1,7 @@
-"""Write docs/performance.md from one run of every benchmark. Leave the machine idle meanwhile."""
+"""Write docs/performance.md from one run of every benchmark. Leave the machine idle meanwhile.
+
+The peers must be installed first; see peers.py and slope_peers.py.
+"""
 
 import os
 import platform
@@ -7,6 +10,7 @@ from pathlib import Path
 
 import blocks
 import bounds
+import discovery
 import peers
 import slices
 import sweeps
@@ -27,8 +31,13 @@ def main():
         f"{libraries}. Short timings are the best of a few repeats, after imports. On a "
         "shared machine a time can vary by half between runs, so read each ratio as a rough one.",
     ]
-    for benchmark in (blocks, slices, bounds, sweeps, peers):
-        parts.append(benchmark.report())
+
+    def discovered():
+        return discovery.report([found for _, found in bounds.on_sites()])
+
+    others = blocks.report, slices.report, sweeps.report, peers.report
+    for report in (bounds.report, discovered, *others):
+        parts.append(report())
         print(parts[-1], end="\n\n", flush=True)
     (Path(__file__).parents[1] / "docs/performance.md").write_text(
         "\n\n".join(parts) + "\n", "utf-8"

@@ -98,7 +98,7 @@ def _clear_of(segments: Vectors, lines: Vectors | None) -> Vectors:
         nearest = misses[np.arange(len(ends)), np.abs(misses).argmin(axis=1)]
         ends = ends + nearest * (np.abs(nearest) < slack)
     lines = ends.reshape(-1, 2)
-    return lines[np.abs(lines[:, 1] - lines[:, 0]) > NEAR]
+    return np.asarray(lines[np.abs(lines[:, 1] - lines[:, 0]) > NEAR])
 
 
 def bare_mesh(model: Model, lines: Vectors) -> Mesh:
@@ -138,7 +138,7 @@ def _fans(model: Model, *, short: bool) -> list[_Fan]:
     inside = as_pairs((ends.mean(axis=1) + 1e-6j * chords / np.abs(chords)) * model.length)
     regions = [model.regions[index] for index in model.region_at(*inside.T)]
     soils = [(region.stratum.strength, region.cracked) for region in regions]
-    tapers = np.diff(loads).any(axis=(0, 2))
+    tapers = np.asarray(np.diff(loads).any(axis=(0, 2)))
     resisted = model.seek == "reaction" and model.sense < 0
     uniform = len(model.regions) == len(model.bodies) == 1
     at_the_structure = _IN_UNIFORM_PASSIVE_GROUND if resisted and uniform else _AT_THE_STRUCTURE

@@ -111,7 +111,7 @@ def moving(mesh: Mesh, flow: Flow) -> Mask:
 
 def quiet_sides(mesh: Mesh, flow: Flow, moving: Mask, share: float) -> Mask:
     """That share of the inner sides between ``moving`` triangles at which the soil shears least."""
-    shearing = sum(shearing_by_side(mesh, flow.velocity))[mesh.inner].sum(axis=1)
+    shearing = np.add(*shearing_by_side(mesh, flow.velocity))[mesh.inner].sum(axis=1)
     within = moving[mesh.inner // 3].all(axis=1)
     return np.asarray(within & (shearing < np.quantile(shearing[within], share)))
 

@@ -190,10 +190,8 @@ class Prover:
         """The mesh with its nodes moved to improve on ``known``, and the bound that it promises."""
         grid = self._grid(self._whole(mesh), self.lower.estimate)
         beyond = len(grid.mesh) - len(mesh)
-        values, shearing = (
-            np.concatenate([a, np.zeros((beyond, *a.shape[1:]))])
-            for a in (known.values, known.shearing)
-        )
+        values = np.pad(known.values, ((0, beyond), (0, 0), (0, 0)))
+        shearing = np.pad(known.shearing, ((0, beyond), (0, 0)))
         about = known._replace(values=values, shearing=shearing), firmness
         programme = StaticProgramme(grid, pressures=self._pressures(grid), about=about)
         solution = self._solve(programme, rough=True)

@@ -188,9 +188,9 @@ class Refinement:
         shares = np.maximum(
             indicators.gap_shares(kinematic.grid, stress, kinematic.raw, weakening), 0
         )
-        return np.bincount(
-            hosts.ravel(), np.repeat(shares, hosts.shape[1]), len(self._lower.mesh)
-        ), shares
+        hosted = np.zeros(len(self._lower.mesh))
+        np.add.at(hosted, hosts, shares[:, None])
+        return hosted, shares
 
     def _settle_factors(self) -> None:
         """Prove the strength factors that are only estimated, once they would close the gap."""

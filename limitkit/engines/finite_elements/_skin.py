@@ -23,7 +23,7 @@ class _Face(NamedTuple):
     """A free boundary, with the angle by which its weight leans beyond the friction angle."""
 
     excess: float
-    index: int
+    boundary: int
     sliding: complex  # the direction in which a thin layer on it would move
 
 
@@ -60,14 +60,14 @@ def skin_slide(model: Model, window: Window, below: float | None) -> VelocityFie
         return None
 
     def shortfall(factor: float) -> float:
-        face = _face(model.at(factor), worst.index)
+        face = _face(model.at(factor), worst.boundary)
         return 2 * _TILT - (face.excess if face else 0.0)
 
     least = LEAST_FACTOR if model.seek == "strength-factor" else -1e-3
     if shortfall(below) > 0:
         return None
     factor = least if shortfall(least) < 0 else float(brentq(shortfall, least, below))
-    face, boundary = _face(model.at(factor), worst.index) or worst, model.boundaries[worst.index]
+    face, boundary = _face(model.at(factor), worst.boundary) or worst, model.boundaries[worst.boundary]
     start, end = complex(*boundary.start) / model.length, complex(*boundary.end) / model.length
     corners = start + (end - start) * np.array([0.25, 0.5 + 0.25j * _TILT, 0.75])
     mesh = bare_mesh(model, np.array([corners[:2], corners[1:]]))
@@ -89,7 +89,7 @@ def skin_warnings(model: Model, high: float | None) -> list[str]:
     """A sentence, if a face ravels within the bracket whose high end this is."""
     if not (face := _ravelling(model, high)):
         return []
-    boundary = model.boundaries[face.index]
+    boundary = model.boundaries[face.boundary]
     x, y = np.mean([boundary.start, boundary.end], axis=0) + model.origin
     deeper = "; set skin_depth to look for deeper slips" * (model.seek == "strength-factor")
     return [

@@ -105,13 +105,14 @@ class StaticProgramme(EqualityProgramme):
         first, second = self.prices([self._difference, self._shear], solution)
         diameter, *circle = (self.evaluate(rows, solution) for rows in cones)
         yields = np.hypot(*circle) > 0.99 * diameter
+        shearing = np.asarray(yields * (first + 1j * second) / self._scale[self._owner], complex)
         mesh = self._grid.mesh
         pushes = solution.multipliers[self._balances].reshape(2, len(mesh), -1)
         return Stresses(
             np.stack(parts, axis=-1).reshape(-1, _COUNT, 3),
             self.evaluate(self._supports, solution),
             float(self.evaluate(self._objective, solution)[0]),
-            np.asarray(yields * (first + 1j * second)).reshape(-1, _COUNT) / self._scale[:, None],
+            shearing.reshape(-1, _COUNT),
             np.hypot(*pushes.sum(axis=2)) * mesh.heights / (mesh.areas * self._scale),
             solution.multipliers[self._body_balances],
         )

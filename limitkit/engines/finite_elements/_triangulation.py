@@ -8,6 +8,7 @@ import numpy as np
 import pythoncdt
 import shapely
 from scipy.spatial import KDTree
+from shapely.geometry.base import BaseGeometry
 
 from limitkit._errors import SolverError
 from limitkit._types import Array, Indices, Mask, Vectors
@@ -66,7 +67,7 @@ def triangulate(
     return _labelled(model, nodes[used], triangles.reshape(-1, 3), np.isin(used, singular))
 
 
-def _scattered(soil: shapely.Geometry, size: Callable[[Vectors], Array]) -> Vectors:
+def _scattered(soil: BaseGeometry, size: Callable[[Vectors], Array]) -> Vectors:
     """The middles of a quadtree's cells within the soil."""
     left, floor, right, top = soil.bounds
     side = 0.75 * 2.0 ** np.ceil(np.log2(max(right - left, top - floor) / 0.75))
