@@ -137,6 +137,11 @@ class InequalityProgramme(ConeProgramme):
         super().__init__(capacity)
         self._positive: list[Matrix] = []
         self._cones: list[Matrix] = []
+        self._sizes = np.ones(capacity)
+
+    def expect(self, unknowns: Matrix, sizes: Array) -> None:
+        """Say how large some single unknowns will be, so that the solver sees them near 1."""
+        self._sizes[unknowns.indices] = np.repeat(sizes, np.diff(unknowns.indptr))
 
     def require_positive(self, rows: Matrix) -> None:
         self._positive.append(rows)
@@ -154,18 +159,22 @@ class InequalityProgramme(ConeProgramme):
         ends = np.cumsum([sum(b.shape[0] for b in part) for part in (self._zero, self._positive)])
         kept = np.append(_useful(rows[: ends[1]]), np.arange(ends[1], rows.shape[0]))
         zeros, linear = np.searchsorted(kept, ends).tolist()
-        used = rows[kept]
+        used, squared, sizes = rows[kept], self._narrowed(self._squared), self._sizes[: self.size]
+        largest = np.ones(len(kept))
+        np.maximum.at(largest, used.tocoo().row, sizes[used.indices])
+        largest[linear:] = np.repeat(largest[linear:].reshape(-1, 3).max(axis=1), 3)
+        used.data *= sizes[used.indices] / np.repeat(largest, np.diff(used.indptr))
+        squared.data *= sizes[squared.indices]
         limits = used[:, :1].toarray().ravel()
-        squared = self._narrowed(self._squared)
-        cost = self._cost() + (squared[:, :1].T @ squared).toarray().ravel()
+        cost = self._cost() * sizes + (squared[:, :1].T @ squared).toarray().ravel()
         squared = squared[:, 1:] if self._squared else None
         conic = Conic(cost[1:], -used[:, 1:], limits, zeros, linear - zeros, squared)
         found = solve_conic(conic, effort)
         if found.status != "solved":
             return found
         multipliers = np.zeros(rows.shape[0])
-        multipliers[kept] = found.multipliers
-        return Solution("solved", np.append(1.0, found.values), multipliers)
+        multipliers[kept] = found.multipliers / largest
+        return Solution("solved", np.append(1.0, found.values) * sizes, multipliers)
 
     def lagrangian(self, solution: Solution) -> float:
         return float((self._cost() - solution.multipliers @ self._all_rows()) @ solution.values)

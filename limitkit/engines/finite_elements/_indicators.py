@@ -96,12 +96,6 @@ def _typical(mesh: Mesh, speeds: Array) -> float:
     return float(weights @ speeds / (weights.sum() or 1.0))
 
 
-def peak_speed(mesh: Mesh, flow: Flow) -> float:
-    """The greatest speed, over the typical one; at least 1."""
-    speeds = np.abs(flow.velocity)
-    return max(float(speeds.max()) / (_typical(mesh, speeds.mean(axis=1)) or np.inf), 1.0)
-
-
 def moving(mesh: Mesh, flow: Flow) -> Mask:
     """Which triangles take part in a mechanism."""
     speeds = np.abs(flow.velocity)

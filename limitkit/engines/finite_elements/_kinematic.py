@@ -76,13 +76,15 @@ class Freedom(NamedTuple):
 
     Given a ``heading``, the bodies may only move in proportion to it. The velocity may not jump
     on those of the mesh's inner sides that are ``welded``. Leaving out any freedom makes the
-    programme smaller, and its bound no less valid.
+    programme smaller, and its bound no less valid. The triangles' expected ``speeds`` only help
+    the solver.
     """
 
     moving: Mask
     compressed: Mask
     heading: Array | None = None
     welded: Mask | None = None
+    speeds: Array | None = None
 
     @classmethod
     def full(cls, count: int) -> "Freedom":
@@ -124,6 +126,9 @@ class KinematicProgramme(InequalityProgramme):
         self._grid, self._moving = grid, moving
         self._welded = grid.mesh.inner[:, 0] < 0 if freedom.welded is None else freedom.welded
         self._u, self._v = self._velocities()
+        if freedom.speeds is not None:
+            for part in (self._u, self._v):
+                self.expect(part, np.repeat(freedom.speeds, _COUNT))
         driven = np.arange(grid.dead.on_bodies.size) < 3 * grid.driven
         motion = np.zeros(len(driven))
         motion[driven] = 0.0 if held or not grid.driven else grid.motion

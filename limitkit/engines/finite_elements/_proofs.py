@@ -19,7 +19,7 @@ from limitkit.engines.finite_elements._factor_search import (
     LEAST_FACTOR,
     FactorSearch,
 )
-from limitkit.engines.finite_elements._indicators import peak_speed, sampled
+from limitkit.engines.finite_elements._indicators import sampled
 from limitkit.engines.finite_elements._kinematic import Flow, Freedom, KinematicProgramme
 from limitkit.engines.finite_elements._mesh import Mesh
 from limitkit.engines.finite_elements._solvers import Effort, Solution, Status
@@ -35,10 +35,7 @@ RawT = TypeVar("RawT")
 ProgrammeT = TypeVar("ProgrammeT", bound=ConeProgramme)
 
 _NUDGE = 1e-5  # of a strength factor, to find a rate of change
-_RESIDUAL, _LEAST_RESIDUAL = 3e-7, 1e-10
-# A residual costs the upper bound its size times the speeds. Beside a footing on sand these grow
-# without limit, so past this peak, over the typical speed, the residual must be the least.
-_SINGULAR_PEAK = 12.0
+_RESIDUAL = 3e-7  # the solver's own; the check of a field has the last word
 _ROUGH = 5  # times the usual duality gap, for a solve that only moves the mesh
 
 
@@ -86,7 +83,7 @@ class Prover:
         self.stress = self.model.stress
         self._reduces = self.model.seek == "strength-factor"
         self._last: Static | None = None
-        self._peak, self._stopped = 1.0, threading.Event()
+        self._stopped = threading.Event()
 
     def open(self, window: Window) -> None:
         """Go on in another window."""
@@ -146,7 +143,6 @@ class Prover:
             if solution.status == "failed":
                 continue
             raw = programme.flow(solution)
-            self._peak = peak_speed(mesh, raw)
             field = self._velocity_field(grid, raw)
             if self._reduces:
                 rate = self._rate(
@@ -251,8 +247,6 @@ class Prover:
             return Solution("failed")
         gap = _ROUGH * self._effort.gap if rough else self._effort.gap / (10 if careful else 1)
         residual = _RESIDUAL * (10 if rough else 0.01 if careful else 1)
-        if isinstance(programme, KinematicProgramme) and self._peak > _SINGULAR_PEAK:
-            residual = _LEAST_RESIDUAL * (100 if rough else 1)
         return programme.solve(
             Effort(self._effort.solver, seconds, gap, residual, careful, self._stopped)
         )

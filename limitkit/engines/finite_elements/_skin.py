@@ -67,7 +67,10 @@ def skin_slide(model: Model, window: Window, below: float | None) -> VelocityFie
     if shortfall(below) > 0:
         return None
     factor = least if shortfall(least) < 0 else float(brentq(shortfall, least, below))
-    face, boundary = _face(model.at(factor), worst.boundary) or worst, model.boundaries[worst.boundary]
+    face, boundary = (
+        _face(model.at(factor), worst.boundary) or worst,
+        model.boundaries[worst.boundary],
+    )
     start, end = complex(*boundary.start) / model.length, complex(*boundary.end) / model.length
     corners = start + (end - start) * np.array([0.25, 0.5 + 0.25j * _TILT, 0.75])
     mesh = bare_mesh(model, np.array([corners[:2], corners[1:]]))

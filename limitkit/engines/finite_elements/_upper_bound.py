@@ -151,7 +151,9 @@ class UpperBound:
         compressed = indicators.compressed(mesh, static.grid, static.raw)
         large = moving.sum() > _WORTH_WELDING
         welded = indicators.quiet_sides(mesh, flow, moving, _WELDED) if large else None
-        return Freedom(moving, compressed, self._heading(static), welded)
+        # Beside a footing on sand these grow without limit, and unscaled would blunt the solver.
+        speeds = np.maximum(np.abs(flow.velocity).mean(axis=1), 1.0)
+        return Freedom(moving, compressed, self._heading(static), welded, speeds)
 
     def _move(self, mesh: Mesh, freedom: Freedom, flow: Flow) -> bool:
         """Move the nodes, and keep the move only if the bound truly gains by it."""
