@@ -208,6 +208,15 @@ def test_farzanehs_factors_rebuild_a_discovered_thrust():
     assert {"F", "R", "blocks"} <= lk.solve("rough-wall-active").details.keys()
 
 
+@pytest.mark.slow
+def test_a_programme_that_cycles_is_given_up():
+    """The simplex method stalls on this sheet's blocks. Free earth support is a static bound."""
+    sheet = {"height": 6, "embedment": 1.8206454712202098}
+    sand = {"unit_weight": 18, "friction_angle": 30}
+    problem = {"wall": sheet, "layer": sand, "support": {"depth": 1}}
+    assert discover(problem).value >= lk.solve(problem, "free-earth").value
+
+
 def test_ground_that_cannot_stand_is_refused_with_the_cause():
     ledge = [(0, 0), (20, 0), (20, 10), (6, 10), (6, 8), (10, 8), (10, 3), (0, 3)]
     sand = Soil(unit_weight=20, friction_angle=30, cohesion=0)

@@ -298,6 +298,8 @@ def _solve(
         "primal_feasibility_tolerance": 1e-9,
         "dual_feasibility_tolerance": 1e-9,
         "small_matrix_value": 1e-12,
+        # A sound solve needs fewer than there are rows and columns; one that cycles never ends.
+        "simplex_iteration_limit": 1000 + 5 * (len(costs) + len(targets)),
     }
     for name, value in options.items():
         solver.setOptionValue(name, value)

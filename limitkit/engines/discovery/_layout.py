@@ -103,6 +103,8 @@ class _Programme:
 
     def _run(self) -> bool:
         """Solve the programme as it stands; False if it has no solution."""
+        size = self._highs.getNumCol() + self._highs.getNumRow()
+        self._set(simplex_iteration_limit=1000 + 20 * size)  # or a solve that cycles never ends
         for _ in range(2):
             self._highs.run()
             status = self._highs.getModelStatus().name.removeprefix("k")
