@@ -162,7 +162,7 @@ def test_a_limit_stops_it_and_says_so():
     assert "stopped early" in found.warnings[0]
     hurried = lk.bracket("sand-over-clay", time_limit=1e-3)
     assert (hurried.stopped, hurried.design_value) == ("time limit", None)
-    assert "do not design with this" in str(hurried)
+    assert "do not design with this" in " ".join(str(hurried).split())
 
 
 def test_ctrl_c_gives_the_best_bracket_so_far():

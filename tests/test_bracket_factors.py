@@ -71,6 +71,14 @@ def test_the_strength_factor_of_an_undrained_sample(cohesion):
     holds(sample("strength-factor", friction_angle=0, cohesion=cohesion), 2 * cohesion / 100)
 
 
+def test_a_section_that_does_not_stand_has_no_end_to_design_with():
+    weak, strong = (
+        str(lk.bracket(sample("strength-factor", friction_angle=0, cohesion=cohesion)))
+        for cohesion in (40, 60)
+    )
+    assert ("Design" in weak, "Design" in strong) == (False, True)
+
+
 def test_a_block_slides_at_its_friction_coefficient():
     holds(block_on_strong_ground("acceleration"), math.tan(math.radians(20)))
 

@@ -12,7 +12,7 @@ from limitkit.results._mode import failure_mode
 from limitkit.results._record import Drawable, MaybeNone, Record
 from limitkit.results._result import Result
 from limitkit.results._text import layout_html, layout_text
-from limitkit.results._wording import bound_figure, claim, figure, headline
+from limitkit.results._wording import bound_figure, claim, collapse, figure, headline
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -160,7 +160,8 @@ class Bracket(Drawable):
         seconds = self.history[-1].seconds if self.history else 0.0
         rows.append(("stopped", f"{self.stopped} ({self.triangles} triangles, {seconds:.1f} s)"))
         verdict = claim(self.low, self.high, problem, self.proved_for)
-        if self.design_value is not None and self.proved_for != "window":
+        stands = not collapse(self.high, problem)
+        if self.design_value is not None and self.proved_for != "window" and stands:
             value = headline(self.design_value, problem, up=self.safe == "high")
             verdict += f" Design with the {self.safe} end, {value}."
         return problem.title, rows, [verdict, *(f"Warning: {text}" for text in self.warnings)]
