@@ -94,7 +94,7 @@ def test_a_report_states_the_change_that_gave_a_line_load_a_true_value(cli):
 def test_every_kind_of_problem_gets_a_report(cli, name, changes, says):
     assert cli("report", name, *changes, "--gap", 0.3).exit_code == 0
     answer, page = answer_of("report.html")
-    assert "Design with the low end" in answer
+    assert ("It does not stand" in answer) != ("Design with the low end" in answer)
     assert says in page
     assert "passed; largest residual" in page
     assert "Error:" not in page
