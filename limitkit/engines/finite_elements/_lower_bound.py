@@ -17,6 +17,7 @@ _STIFF_PORTION = 0.85
 _SHARED_PORTION = 0.3
 _STALLED_PORTION = 0.7
 _MOVABLE = 220  # triangles; on more, a move repays its cost only over several further meshes
+_EVER_MOVABLE = 1500  # on more it never does, and it doubles the memory
 
 
 class LowerBound:
@@ -48,7 +49,7 @@ class LowerBound:
 
     def advance(self, mesh: Mesh, parents: Indices, *, far_to_go: bool) -> None:
         """Go on with a finer mesh, moving its nodes where that has been paying."""
-        cheap = len(mesh) < _MOVABLE or far_to_go
+        cheap = len(mesh) < (_EVER_MOVABLE if far_to_go else _MOVABLE)
         if not (cheap and self._firmness.allows_a_move() and self._move(mesh, parents)):
             self.solve(mesh)
 
