@@ -4,8 +4,10 @@ import math
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 import limitkit as lk
+from limitkit.model import Soil, build_model
 
 ROOT = Path(__file__).parents[1]
 
@@ -112,3 +114,15 @@ def split_first_layer(problem):
     thickness = first.get("thickness", problem.wall.height)
     parts = [first | {"thickness": share * thickness} for share in (0.4, 0.6)]
     return problem.with_values({"layer": [*parts, *rest]})
+
+
+def one_bank_three_ways(easting):
+    """Models of a bank: as drawn, mirrored and moved to survey coordinates, and split in two."""
+    bank = shapely.Polygon([(20, 20), (70, 20), (70, 35), (50, 35), (30, 25), (20, 25)])
+    fill = Soil(unit_weight=20, friction_angle=19.6, cohesion=3)
+    moved = shapely.transform(bank, lambda points: points * [-1, 1] + [easting, 6e6])
+    half = shapely.box(0, 0, 44, 50)
+    return [
+        build_model([(part, fill) for part in parts])
+        for parts in ([bank], [moved], [bank & half, bank - half])
+    ]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import shapely
 import textbook_mechanisms as textbook
-from helpers import sand_wall
+from helpers import one_bank_three_ways, sand_wall
 from two_wedges import TwoWedges
 
 import limitkit as lk
@@ -177,13 +177,8 @@ def test_the_spirals_strength_factor_undoes_its_load_factor():
 
 @pytest.mark.slow
 def test_the_spiral_is_the_same_mirrored_shifted_and_split():
-    bank = shapely.Polygon([(20, 20), (70, 20), (70, 35), (50, 35), (30, 25), (20, 25)])
-    fill = Soil(unit_weight=20, friction_angle=19.6, cohesion=3)
-    moved = shapely.transform(bank, lambda points: points * [-1, 1] + [4e6, 6e6])
-    half = shapely.box(0, 0, 44, 50)
     first, *others = (
-        checked(lk.solve(build_model([(part, fill) for part in parts]), "rotating-spiral"))
-        for parts in ([bank], [moved], [bank & half, bank - half])
+        checked(lk.solve(model, "rotating-spiral")) for model in one_bank_three_ways(4e6)
     )
     assert first == pytest.approx(0.984, rel=0.01)  # Spencer's, for ACADS 1(a)
     assert others == pytest.approx([first] * 2, rel=1e-4)

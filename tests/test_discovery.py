@@ -4,8 +4,16 @@ import json
 import math
 
 import pytest
-import shapely
-from helpers import FOOT, POUND, ROOT, in_us_units, random_site, rescaled, sand_wall
+from helpers import (
+    FOOT,
+    POUND,
+    ROOT,
+    in_us_units,
+    one_bank_three_ways,
+    random_site,
+    rescaled,
+    sand_wall,
+)
 
 import limitkit as lk
 from limitkit.model import Soil, build_model
@@ -137,14 +145,7 @@ def test_scale_and_units_change_nothing(seed):
 
 @pytest.mark.slow
 def test_a_section_is_the_same_mirrored_shifted_and_split():
-    bank = shapely.Polygon([(20, 20), (70, 20), (70, 35), (50, 35), (30, 25), (20, 25)])
-    fill = Soil(unit_weight=20, friction_angle=19.6, cohesion=3)
-    moved = shapely.transform(bank, lambda points: points * [-1, 1] + [4e5, 6e6])
-    half = shapely.box(0, 0, 44, 50)
-    values = [
-        discover(build_model([(part, fill) for part in parts])).value
-        for parts in ([bank], [moved], [bank & half, bank - half])
-    ]
+    values = [discover(model).value for model in one_bank_three_ways(4e5)]
     assert values == pytest.approx([0.984] * 3, rel=0.015)  # Spencer's, for ACADS 1(a)
 
 

@@ -153,6 +153,12 @@ class Discretisation:
         """The boundary sides of these kinds."""
         return self.mesh.outer[np.isin(self._kinds, kinds)]
 
+    def are_cracks(self, sides: Indices, twins: Indices) -> Mask:
+        """Which sides are vertical, with cracked soil on both hands."""
+        chords, inside = self.mesh.chords[sides], self.mesh.boundaries[sides] < 0
+        vertical = np.abs(chords.real) < 1e-9 * np.abs(chords)
+        return np.asarray(vertical & inside & self.cracked[sides // 3] & self.cracked[twins // 3])
+
     def derivatives(self, degree: int) -> tuple[Matrix, Matrix]:
         """From a polynomial's control points to those of its x and y derivatives.
 

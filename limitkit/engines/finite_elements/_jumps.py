@@ -31,8 +31,7 @@ def jump_law(grid: Discretisation, sides: Indices, twins: Indices, places: Vecto
     """At ``places`` along sides: between two soils, a soil and a crack, or a soil and a contact."""
     mesh = grid.mesh
     own, other, boundary = sides // 3, twins // 3, mesh.boundaries[sides]
-    vertical = np.abs(mesh.chords[sides].real) < 1e-9 * np.abs(mesh.chords[sides])
-    crack = vertical & (boundary < 0) & grid.cracked[own] & grid.cracked[other]
+    crack = grid.are_cracks(sides, twins)
     contact = (boundary >= 0) & grid.has_interface[boundary]
     second, soil = grid.soil.at(other), grid.soil.at(own)
     cracks = Strengths(

@@ -36,7 +36,7 @@ _ALONG = DEGREE + 2
 # A token cost of dilation. Without it, soil that can open for nothing flies apart in the picture.
 # It steers the solver only: the bound is recomputed from the velocities without it.
 _TOKEN = 1e-6
-_IDLE_NODES = 0.35
+_IDLE_NODES = 0.35  # the share of a welded mesh's nodes, those of least work, that stay put
 _SLIVER_STEADINESS = 6.0
 _STEADINESS = 0.3  # the cost of a whole new field, while nodes move, over the work that it does
 
@@ -221,9 +221,7 @@ class KinematicProgramme(InequalityProgramme):
             nearby = np.bincount(mesh.side_nodes.ravel(), np.repeat(work, 2), len(mesh.nodes))
             pinned |= nearby < np.quantile(nearby[mesh.triangles[self._moving]], _IDLE_NODES)
         one, other = mesh.inner.T
-        vertical = np.abs(mesh.chords.real) < 1e-9 * np.abs(mesh.chords)
-        cracked = grid.cracked[one // 3] & grid.cracked[other // 3]
-        cracks = one[cracked & (vertical & (slipping > 1e-3 * slipping.max()))[one]]
+        cracks = one[grid.are_cracks(one, other) & (slipping[one] > 1e-3 * slipping.max())]
         return Moves(self, mesh, pinned, firmness * (work + 0.3 * work.mean()), cracks)
 
     def _points(self, sides: Indices) -> Indices:
